@@ -18,7 +18,14 @@ from hrvcore.measures.breathing import (
     measure_breathing,
     measure_coupling,
 )
-from hrvcore.measures.sinus_arrhythmia import measure_sinus_arrhythmia
+from hrvcore.measures.sinus_arrhythmia import (
+    PORGES_BOHRER_HZ,
+    SinusArrhythmia,
+    measure_peak_to_trough,
+    measure_porges_bohrer,
+    share_left_by_cubic,
+)
+from hrvcore.measures.states import join_notes
 from hrvcore.settings import Settings
 
 REFERENCES = {
@@ -36,7 +43,7 @@ REFERENCES = {
 _CHANGING_PER_MIN = 5
 _LONGEST_UNASKED_S = 3600
 _BLOOD_PRESSURE_HZ = 0.11
-_PORGES_BOHRER_HZ = (0.12, 0.4)
+_LEAST_SHARE_LEFT = 0.8
 _MOST_OUTSIDE_SHARE, _LEAST_OUTSIDE_MINUTES = 1 / 3, 2
 
 
@@ -94,16 +101,22 @@ def _read_band(found: BreathingAndHeart) -> Noted:
 
 
 def _read_peak_to_trough(found: BreathingAndHeart) -> Noted:
-    size = measure_sinus_arrhythmia(found)
-    return Noted(size.peak_to_trough_ms, f"{_describe_use(found)} {_describe_wave(found)}".strip())
+    size = measure_peak_to_trough(found)
+    return Noted(size.value, join_notes(_describe_use(found, size), _describe_wave(found)))
 
 
 def _read_porges_bohrer(found: BreathingAndHeart) -> Noted:
-    value = measure_sinus_arrhythmia(found).porges_bohrer
-    low_hz, high_hz = _PORGES_BOHRER_HZ
-    if not low_hz <= found.breathing.rate_per_min / 60 <= high_hz:
+    found.require_wave()
+    (low_hz, high_hz), breathing_hz = PORGES_BOHRER_HZ, found.breathing.rate_per_min / 60
+    if not low_hz <= breathing_hz <= high_hz:
         raise Undefined(f"Undefined: the breathing lies outside its {low_hz} to {high_hz} Hz.")
-    return Noted(value, _describe_use(found))
+    size, note = measure_porges_bohrer(found), ""
+    if (share := share_left_by_cubic(breathing_hz)) < _LEAST_SHARE_LEFT:
+        note = (
+            f"Low by about {-np.log(share):.1f}: with breathing this slow, the method's trend line "
+            f"takes {1 - share:.0%} of the wave's variance."
+        )
+    return Noted(size.value, join_notes(note, _describe_use(found, size)))
 
 
 def _read_coherence(found: BreathingAndHeart) -> Noted:
@@ -126,10 +139,9 @@ def _read_phase(found: BreathingAndHeart) -> Noted:
     return Noted(float(coupling.phases_deg[coupling.at]), note)
 
 
-def _describe_use(found: BreathingAndHeart) -> str:
-    used_s = measure_sinus_arrhythmia(found).used_s
-    is_part = used_s < 0.75 * found.nn.duration_s
-    return f"From {format_duration(used_s)} of unbroken beats and clear breathing." * is_part
+def _describe_use(found: BreathingAndHeart, size: SinusArrhythmia) -> str:
+    is_part = size.used_s < 0.75 * found.nn.duration_s
+    return f"From {format_duration(size.used_s)} of unbroken beats and clear breathing." * is_part
 
 
 def _describe_wave(found: BreathingAndHeart) -> str:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import hashlib
+import math
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
@@ -31,6 +32,18 @@ def true_runs(mask: Bools) -> Ints:
     """Return one (start, stop) row for each stretch of True; stop is exclusive."""
     edges = np.diff(mask.astype(np.int8), prepend=0, append=0)
     return np.column_stack([np.flatnonzero(edges == 1), np.flatnonzero(edges == -1)])
+
+
+def spread_starts(size: int, width: int, step: float) -> Ints:
+    """Return where windows start that reach from the first value to the last.
+
+    They are as few as can be with their starts at most ``step`` apart. Windows a fixed step apart
+    would leave a tail unread, and a recording would give another answer played backwards.
+    """
+    if size < width:
+        return np.empty(0, int)
+    n_steps = math.ceil((size - width) / step)
+    return np.arange(n_steps + 1) * (size - width) // max(n_steps, 1)
 
 
 def count_integers(values: Ints) -> tuple[Ints, Ints]:

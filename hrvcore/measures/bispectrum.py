@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hrvcore.core.arrays import Floats, Ints, hann_window
+from hrvcore.core.arrays import Floats, Ints, hann_window, spread_starts
 from hrvcore.core.errors import Undefined
 from hrvcore.core.nn import NNSeries
 from hrvcore.measures.psd import share_lost_in_dropout
@@ -132,13 +132,16 @@ def _list_triangle(top: int) -> tuple[Ints, ...]:
 def _segment_spectra(even: EvenSeries, choice: Bispectrum) -> tuple[Complexes, float]:
     """Return one row for each usable segment, from 0 Hz up, and the step between columns."""
     width = round(choice.window_s * even.fs_hz)
-    starts = np.arange(0, even.valid.size - width + 1, width // 2 if choice.overlap else width)
+    step = width // 2 if choice.overlap else width
+    starts = spread_starts(even.valid.size, width, step)
     seen = np.concatenate([[0], np.cumsum(even.valid)])
     starts = starts[seen[starts + width] - seen[starts] >= _LEAST_VALID_SHARE * width]
-    if starts.size < LEAST_SEGMENTS:
+    # Spreading adds a segment for the tail, which must not stand in for a whole one.
+    n_whole = min(starts.size, max((even.valid.size - width) // step + 1, 0))
+    if n_whole < LEAST_SEGMENTS:
         raise Undefined(
             f"Too short: needs {LEAST_SEGMENTS} segments of {choice.window_s:g} s "
-            f"that are mostly free of gaps, has {starts.size}. Choose a shorter segment."
+            f"that are mostly free of gaps, has {n_whole}. Choose a shorter segment."
         )
     positions = starts[:, None] + np.arange(width)
     segments = even.values_ms[positions]

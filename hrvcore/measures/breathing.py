@@ -6,7 +6,7 @@ import numpy as np
 
 from hrvcore.breathing.find import Breathing, find_breathing
 from hrvcore.breathing.rates import WAVE_HZ
-from hrvcore.core.arrays import Floats, true_runs
+from hrvcore.core.arrays import Floats, spread_starts, true_runs
 from hrvcore.core.errors import Undefined
 from hrvcore.core.nn import NNSeries
 from hrvcore.core.recording import Recording
@@ -55,8 +55,7 @@ class BreathingAndHeart:
     nn: NNSeries
     settings: Settings
 
-    @property
-    def wave(self) -> Floats:
+    def require_wave(self) -> Floats:
         if self.breathing.wave is None:
             raise Undefined(
                 "Undefined: this needs a breathing wave that is independent of the intervals, "
@@ -87,9 +86,10 @@ def follow_with_band(found: BreathingAndHeart) -> Band:
 def measure_coupling(found: BreathingAndHeart) -> Coupling:
     """Return Welch's coherence |Pxy|² / (Pxx Pyy) and the phase of Pxy.
 
-    Windows of 40 s overlap by half, and none spans a dropout or a minute without clear breathing.
+    Windows of 40 s overlap by half or a little more. None spans a dropout, or a minute without
+    clear breathing.
     """
-    wave, nn, grid_s = found.wave, found.nn, found.breathing.minutes.times_s
+    wave, nn, grid_s = found.require_wave(), found.nn, found.breathing.minutes.times_s
     require_variation(nn.nn_ms)
     _require_enough_beats(found)
     # An interval belongs to its middle. At its end it would lag by half a beat.
@@ -97,12 +97,15 @@ def measure_coupling(found: BreathingAndHeart) -> Coupling:
     speed = -np.interp(grid_s, even.times_s, even.values_ms)
     usable = found.breathing.is_clear & (np.interp(grid_s, even.times_s, even.valid) == 1)
     width = round(_WINDOW_S * WAVE_HZ)
+    runs = [(first, stop) for first, stop in true_runs(usable).tolist() if stop - first >= width]
     starts = [
-        start
-        for first, stop in true_runs(usable)
-        for start in range(first, stop - width + 1, width // 2)
+        first + start
+        for first, stop in runs
+        for start in spread_starts(stop - first, width, width / 2)
     ]
-    if len(starts) < _LEAST_WINDOWS:
+    # Windows that overlap by more than half say no more than those that overlap by half would.
+    n_windows = sum(2 * (stop - first) / width - 1 for first, stop in runs)
+    if n_windows < _LEAST_WINDOWS:
         raise Undefined("Too short: coherence needs 2 min of clear breathing and unbroken beats.")
 
     f_hz = np.fft.rfftfreq(2 * width, 1 / WAVE_HZ)
@@ -117,7 +120,7 @@ def measure_coupling(found: BreathingAndHeart) -> Coupling:
         np.minimum(np.abs(cross) ** 2 / (powers + 1e-300), 1),
         np.degrees(np.angle(cross)),
         at=int(np.abs(f_hz - found.breathing.rate_per_min / 60).argmin()),
-        chance=1 - 0.05 ** (1 / (_OVERLAP_WORTH * len(starts) - 1)),
+        chance=1 - 0.05 ** (1 / (_OVERLAP_WORTH * n_windows - 1)),
     )
 
 

@@ -24,6 +24,9 @@ from hrvcore.settings.linear import Spectrum
 ULF_FROM_S = 3 * 3600
 # A window must hold this many cycles of the ULF edge to keep ULF out of VLF.
 _ULF_WINDOW_CYCLES = 12
+# From this overlap, squared Hann windows add up to a constant. With less, a wave as long as the
+# window would count by where its crests happen to fall.
+_ULF_OVERLAP_PCT = 67
 _MOST_SAMPLES = 20_000_000
 
 
@@ -134,7 +137,9 @@ def _estimate(
         return psd.Density(np.linspace(0, top_hz, 256), np.zeros(256)), None
     if spectrum.method == "welch":
         window_s = welch_window_s(spectrum, has_ulf)
-        return psd.welch(even, window_s, spectrum.overlap_pct, keep_drift=has_ulf), None
+        spread = spectrum.placement == "spread"
+        overlap_pct = max(spectrum.overlap_pct, _ULF_OVERLAP_PCT if has_ulf and spread else 0)
+        return psd.welch(even, window_s, overlap_pct, has_ulf, spread), None
     if spectrum.method == "burg":
         model = psd.fit_burg(even, spectrum.ar_order)
         return psd.autoregressive(model, even.fs_hz, top_hz), model.order
@@ -216,7 +221,7 @@ def _caveats(nn: NNSeries, even: EvenSeries, spectrum: Spectrum, bands: dict[str
     nyquist_hz = 0.5 * len(nn) / nn.duration_s
     if nyquist_hz < spectrum.hf_high_hz:
         notes.append(f"At this heart rate no rhythm above {nyquist_hz:.2f} Hz can be seen.")
-    if spectrum.method == "welch":
+    if spectrum.method == "welch" and spectrum.placement == "from_start":
         window_s = welch_window_s(spectrum, has_ulf)
         unread_s = psd.welch_unread_s(even, window_s, spectrum.overlap_pct)
         if unread_s > 0.1 * even.valid.size / even.fs_hz:

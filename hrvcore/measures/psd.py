@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy.fft import next_fast_len, rfft
 
-from hrvcore.core.arrays import Floats, Ints, hann_window, true_runs
+from hrvcore.core.arrays import Floats, Ints, hann_window, spread_starts, true_runs
 from hrvcore.core.errors import Undefined
 from hrvcore.core.nn import NNSeries
 from hrvcore.measures.resample import EvenSeries, shorten_pauses
@@ -46,27 +46,35 @@ def periodogram(even: EvenSeries, taper: Floats | None = None) -> Density:
     """Transform the whole series at once, by default with no taper: 2 |X(f)|² / (N fs)."""
     size = even.valid.size
     n_fft = next_fast_len(_PADDING * size, real=True)
-    density = _average_periodograms(even, np.ones(size) if taper is None else taper, size, n_fft)
+    taper = np.ones(size) if taper is None else taper
+    density = _average_periodograms(even, taper, np.zeros(1, int), n_fft)
     density.psd_ms2_hz[0] *= 2  # so that the integral from 0 Hz is the variance
     return density
 
 
-def welch(even: EvenSeries, window_s: float, overlap_pct: float, keep_drift: bool) -> Density:
+def welch(
+    even: EvenSeries, window_s: float, overlap_pct: float, keep_drift: bool, spread: bool = True
+) -> Density:
     """Average the periodograms of overlapping Hann windows (Welch 1967).
+
+    With ``spread`` the windows reach from the first sample to the last, and overlap a little more
+    than asked. Without, they lie as in Kubios and SciPy, and the tail that fills none is dropped.
 
     By convention the value at 0 Hz is not doubled, so its integral loses part of any drift slower
     than the window. ``keep_drift`` doubles it, as ULF needs.
     """
     width, step = _welch_width_and_step(even, window_s, overlap_pct)
     n_fft = round(max(window_s, _WELCH_POINTS_PER_HZ) * even.fs_hz)
-    density = _average_periodograms(even, hann_window(width), step, n_fft)
+    size = even.valid.size
+    starts = spread_starts(size, width, step) if spread else np.arange(0, size - width + 1, step)
+    density = _average_periodograms(even, hann_window(width), starts, n_fft)
     if keep_drift:
         density.psd_ms2_hz[0] *= 2
     return density
 
 
 def welch_unread_s(even: EvenSeries, window_s: float, overlap_pct: float) -> float:
-    """Return the length of the tail that fills no window."""
+    """Return the length of the tail that fills no window, where they are not spread."""
     width, step = _welch_width_and_step(even, window_s, overlap_pct)
     return (even.valid.size - width) % step / even.fs_hz
 
@@ -76,21 +84,21 @@ def _welch_width_and_step(even: EvenSeries, window_s: float, overlap_pct: float)
     return width, max(round(width * (1 - overlap_pct / 100)), 1)
 
 
-def _average_periodograms(even: EvenSeries, taper: Floats, step: int, n_fft: int) -> Density:
+def _average_periodograms(even: EvenSeries, taper: Floats, starts: Ints, n_fft: int) -> Density:
     """Equal ``scipy.signal.welch``, whose set-up takes ten times as long as five minutes' FFT."""
-    windows = sliding_window_view(even.centred_ms, taper.size)[::step]
+    windows = sliding_window_view(even.centred_ms, taper.size)
     per_block = max(_BLOCK_SAMPLES // n_fft, 1)
     squares = np.zeros(n_fft // 2 + 1)
-    for first in range(0, len(windows), per_block):
-        transforms = rfft(windows[first : first + per_block] * taper, n_fft)
+    for first in range(0, starts.size, per_block):
+        transforms = rfft(windows[starts[first : first + per_block]] * taper, n_fft)
         squares += (transforms.real**2 + transforms.imag**2).sum(axis=0)
     squares[1 : (n_fft + 1) // 2] *= 2  # the negative frequencies
     f_hz = np.fft.rfftfreq(n_fft, 1 / even.fs_hz)
-    psd_ms2_hz = squares / (len(windows) * even.fs_hz * (taper @ taper))
+    psd_ms2_hz = squares / (starts.size * even.fs_hz * (taper @ taper))
     if even.valid.all():
         return Density(f_hz, psd_ms2_hz)
     weights = np.zeros(even.valid.size)
-    for start in range(0, even.valid.size - taper.size + 1, step):
+    for start in starts:
         weights[start : start + taper.size] += taper**2
     return Density(f_hz, psd_ms2_hz / _surviving_share(even, weights, f_hz))
 

@@ -163,8 +163,11 @@ class WindowStatistics:
 
 
 def measure_windows(nn: NNSeries, settings: Settings) -> WindowStatistics:
-    window_s = settings.time.window_s
-    window_ids = ((nn.times_s - nn.start_s) // window_s).clip(0)
+    """Cut the series into equal windows, as near to the length asked for as leaves no tail."""
+    window_s, span_s = settings.time.window_s, nn.end_s - nn.start_s
+    n_windows = max(round(span_s / window_s), 1)
+    middles_s = nn.times_s - nn.nn_ms / 2000 - nn.start_s
+    window_ids = (middles_s // (span_s / n_windows)).clip(0)
     _, window_ids = np.unique(window_ids, return_inverse=True)
     counts = np.bincount(window_ids)
     sums_ms = np.bincount(window_ids, nn.nn_ms)

@@ -214,9 +214,12 @@ def _measures(report: Report) -> Iterator[str]:
 def _spectrum(report: Report) -> Iterator[str]:
     spectrum = report.workspace.settings.spectrum
     grid = f"after cubic-spline resampling at {spectrum.resample_hz:g} Hz"
+    overlap = f"{spectrum.overlap_pct:g}% overlap, from the first beat"
+    if spectrum.placement == "spread":
+        overlap = f"at least {spectrum.overlap_pct:g}% overlap, spread from first beat to last"
     yield {
         "welch": f"Spectra were estimated by Welch's method (Hann windows of up to "
-        f"{spectrum.window_s:g} s, {spectrum.overlap_pct:g}% overlap) {grid}.",
+        f"{spectrum.window_s:g} s, {overlap}) {grid}.",
         "fft": f"Spectra were estimated by an untapered periodogram {grid}.",
         "burg": f"Spectra were estimated by Burg's method of order {spectrum.ar_order} {grid}.",
         "akaike": "Spectra were estimated by Burg's method after cubic-spline resampling at the "

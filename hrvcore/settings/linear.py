@@ -84,6 +84,13 @@ class Spectrum(Section):
         300.0, "Welch window (s)", "Longer resolves more detail; shorter is smoother.", 16, 3600, 10
     )
     overlap_pct: float = param(50.0, "Welch overlap (%)", "Shared by successive windows.", 0, 90, 5)
+    placement: str = param(
+        "spread",
+        "Where Welch's windows lie",
+        "Spread, they overlap a little more and reach the last beat. From the start, as in Kubios, "
+        "what is left after the last whole window is not used.",
+        choices={"spread": "Spread from first beat to last", "from_start": "From the start"},
+    )
     ar_order: int = param(16, "Burg order", "A higher order can show more peaks.", 2, 64)
     split_ulf: bool = param(
         True,

@@ -16,6 +16,7 @@ AS_KUBIOS: dict[str, bool | int | float | str] = {
     "spectrum.method": "welch",
     "spectrum.window_s": 300.0,
     "spectrum.overlap_pct": 50.0,
+    "spectrum.placement": "from_start",
     "spectrum.ar_order": 16,
     "spectrum.split_ulf": False,
     "series.kind": "rr",

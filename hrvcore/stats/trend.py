@@ -16,6 +16,7 @@ from hrvcore.core.text import format_duration
 from hrvcore.settings import Settings
 
 MAX_WINDOWS = 10_000
+_SLACK = 0.01  # of a window
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,7 @@ class Trend:
 
 def place_windows_s(start_s: float, end_s: float, window_s: float, step_s: float) -> Floats:
     """Return the start of each window that fits, give or take the beat lost at either end."""
-    n_windows = int((end_s - start_s - 0.99 * window_s) // step_s) + 1
+    n_windows = int((end_s - start_s - (1 - _SLACK) * window_s) // step_s) + 1
     if n_windows < 1:
         raise Undefined(
             f"Too short: {format_duration(end_s - start_s)} of recording cannot hold a window of "
@@ -56,9 +57,11 @@ def follow(
 ) -> Trend:
     """Compute the indices in each window that usable beats cover at least by half.
 
-    ``recording`` serves the indices that read its signals.
+    A last window ends with the recording. ``recording`` serves the indices that read its signals.
     """
     starts_s = place_windows_s(nn.start_s, nn.end_s, window_s, step_s)
+    if nn.end_s - starts_s[-1] > (1 + _SLACK) * window_s:
+        starts_s = np.append(starts_s, nn.end_s - window_s)
 
     def evaluate_window(start_s: float) -> dict[str, Estimate]:
         window = nn.between(start_s, start_s + window_s)

@@ -150,7 +150,8 @@ def test_coherence_equals_scipys():
     found = measure_breathing(nn_of(recording), SETTINGS, recording)
     grid_s, nn = found.breathing.minutes.times_s, found.nn
     rr_ms = np.interp(grid_s, nn.times_s - nn.nn_ms / 2000, nn.nn_ms)
-    f_hz, expected = coherence(lungs(grid_s[8:]), rr_ms[8:], 8, nperseg=320)
+    overlap = 320 - (grid_s.size - 320) // 14  # 15 windows, from the first beat to the last
+    f_hz, expected = coherence(lungs(grid_s), rr_ms, 8, nperseg=320, noverlap=overlap)
     assert 0.3 < np.interp(0.2, f_hz, expected) < 0.85
     assert measure_coupling(found).coherence == pytest.approx(
         np.interp(0.2, f_hz, expected), abs=0.03
@@ -178,6 +179,25 @@ def test_sinus_arrhythmia_of_a_sine_is_its_range_and_its_variance(lost):
     _, (response,) = freqz(np.eye(21)[10] - savgol_coeffs(21, 3), worN=[0.2], fs=2)
     variance_ms2 = (40 * abs(response)) ** 2 / 2
     assert found["rsa_porges_bohrer"].value == pytest.approx(np.log(variance_ms2), abs=0.12)
+
+
+@pytest.mark.parametrize("rate_hz", [0.125, 0.15, 0.25, 0.35, 0.39])
+def test_porges_bohrer_is_flat_over_its_band_but_for_its_cubic_and_says_when_that_matters(rate_hz):
+    found = indices(breathing_heart(rate_per_min=60 * rate_hz))["rsa_porges_bohrer"]
+    _, (response,) = freqz(np.eye(21)[10] - savgol_coeffs(21, 3), worN=[rate_hz], fs=2)
+    assert found.value == pytest.approx(np.log((40 * abs(response)) ** 2 / 2), abs=0.12)
+    assert ("Low by about" in found.note) == (rate_hz <= 0.15)
+
+
+def test_sinus_arrhythmia_takes_in_what_follows_the_last_whole_epoch():
+    times_s = np.cumsum([0, *sines_rr_ms(61, 600, [(0.2, 10)]), *sines_rr_ms(28, 600, [(0.2, 60)])])
+    belt = Waveform(np.sin(2 * np.pi * 0.2 * (np.pi - TIMES_S)), 25.0)
+    whole = replace(Recording.from_beats(times_s / 1000), breathing=belt)
+    first_minute = replace(Recording.from_beats(times_s[:102] / 1000), breathing=belt)
+    # One epoch in three has 36 times the variance.
+    rise = indices(whole)["rsa_porges_bohrer"].value
+    rise -= indices(first_minute)["rsa_porges_bohrer"].value
+    assert rise == pytest.approx(np.log(36) / 3, abs=0.25)
 
 
 def test_the_phase_response_of_a_sine_is_a_cosine():

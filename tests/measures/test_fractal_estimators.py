@@ -102,8 +102,10 @@ def test_window_statistics_match_their_definitions():
     assert pli.heights == pytest.approx([windows(n).std(1, ddof=1).mean() for n in pli.scales])
     hurst = measure("hurst", values, rs_corrected=False)
     for width, height in zip(hurst.scales, hurst.heights, strict=True):
-        walks = (windows(width) - windows(width).mean(1, keepdims=True)).cumsum(1)
-        assert height == pytest.approx(np.mean(np.ptp(walks, axis=1) / windows(width).std(1)))
+        starts = np.linspace(0, 600 - width, -(-600 // width)) + 1e-9
+        spread = np.array([values[int(start) :][:width] for start in starts])
+        walks = (spread - spread.mean(1, keepdims=True)).cumsum(1)
+        assert height == pytest.approx(np.mean(np.ptp(walks, axis=1) / spread.std(1)))
 
 
 def test_a_plain_grid_covers_the_diagonal_with_one_box_a_column():

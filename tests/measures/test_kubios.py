@@ -18,6 +18,7 @@ SPREAD = {
     "sd2_ms": "sd2",
 }
 BANDS = {"lf_ms2": "fft_lf", "hf_ms2": "fft_hf"}
+KUBIOS_WINDOWS = {"spectrum.placement": "from_start"}
 PRIORS = {"detrending.method": "priors", "detrending.smoothing": 256, "spectrum.window_s": 256}
 
 
@@ -31,7 +32,7 @@ def compare(data):
             report = data(f"devices/kubios-pairs/{pair}_kubios.txt").read_text(errors="replace")
             times_s = re.findall(r"^ *, *([\d.]+), *[\d.]+,", report.split("RR Data")[1], re.M)
             recording = replace(recording, beat_times_s=[0, *map(float, times_s)])
-        settings = hrvcore.Settings().updated(changes or {})
+        settings = hrvcore.Settings().updated(KUBIOS_WINDOWS | (changes or {}))
         ours = hrvcore.analyze(recording, columns, clean=False, intervals=False, settings=settings)
         return [ours[key].value / reports.loc[pair, column] for key, column in columns.items()]
 

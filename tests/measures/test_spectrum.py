@@ -11,6 +11,7 @@ from hrvcore.settings.linear import SPECTRUM_METHODS
 from hrvcore.synthetic.heart import resting_rr_ms, sines_rr_ms
 
 every_method = pytest.mark.parametrize("method", SPECTRUM_METHODS)
+FROM_START = {"spectrum.placement": "from_start"}
 
 
 def spectral(source, method="welch", changes=None):
@@ -64,14 +65,16 @@ def test_bands_can_be_moved():
 
 
 def test_an_unread_tail_is_reported():
-    assert "last 12" in spectral(sines_rr_ms(425))["lf_ms2"].note
-    assert spectral(sines_rr_ms(300))["lf_ms2"].note == ""
+    assert "last 12" in spectral(sines_rr_ms(425), changes=FROM_START)["lf_ms2"].note
+    assert spectral(sines_rr_ms(300), changes=FROM_START)["lf_ms2"].note == ""
+    assert spectral(sines_rr_ms(425))["lf_ms2"].note == ""
 
 
 def test_welch_equals_scipy():
     even = resample(NNSeries.from_values(resting_rr_ms(1000)), 4)
     _, expected = signal.welch(even.centred_ms, 4, nperseg=1200, detrend=False)
-    assert psd.welch(even, 300, 50, False).psd_ms2_hz[:-1] == pytest.approx(expected[:-1])
+    found = psd.welch(even, 300, 50, False, spread=False)
+    assert found.psd_ms2_hz[:-1] == pytest.approx(expected[:-1])
 
 
 def test_lomb_scargle_equals_scipy():

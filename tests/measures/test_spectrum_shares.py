@@ -20,8 +20,8 @@ def test_normalised_units_leave_vlf_out_and_shares_keep_it():
 @pytest.mark.parametrize("overlap_pct", [0, 25, 75])
 def test_welch_windows_overlap_as_in_scipy(overlap_pct):
     nn = NNSeries.from_values(resting_rr_ms(1205, seed=3))
-    settings = Settings().updated({"spectrum.overlap_pct": overlap_pct})
-    found = measure_spectrum(nn, settings)
+    changes = {"spectrum.overlap_pct": overlap_pct, "spectrum.placement": "from_start"}
+    found = measure_spectrum(nn, Settings().updated(changes))
 
     even_ms = CubicSpline(nn.times_s, nn.nn_ms)(np.arange(nn.times_s[0], nn.times_s[-1], 0.25))
     f_hz, density = welch(
@@ -29,3 +29,16 @@ def test_welch_windows_overlap_as_in_scipy(overlap_pct):
     )
     lf = (f_hz > 0.04) & (f_hz < 0.15)
     assert np.interp(f_hz[lf], found.f_hz, found.psd_ms2_hz) == pytest.approx(density[lf], rel=0.01)
+
+
+def test_spread_windows_are_the_mean_of_scipys_periodograms_from_first_sample_to_last():
+    nn = NNSeries.from_values(resting_rr_ms(520, seed=3))
+    found = measure_spectrum(nn, Settings())
+
+    even_ms = CubicSpline(nn.times_s, nn.nn_ms)(np.arange(nn.times_s[0], nn.times_s[-1], 0.25))
+    middle = (even_ms.size - 1200) // 2
+    windows_ms = np.array([even_ms[:1200], even_ms[middle:][:1200], even_ms[-1200:]])
+    f_hz, densities = welch(windows_ms - even_ms.mean(), 4, nperseg=1200, detrend=False)
+    lf = (f_hz > 0.04) & (f_hz < 0.15)
+    expected = densities.mean(axis=0)[lf]
+    assert np.interp(f_hz[lf], found.f_hz, found.psd_ms2_hz) == pytest.approx(expected, rel=0.01)

@@ -120,7 +120,7 @@ def test_smoothness_priors_have_tarvainens_frequency_response(smoothing, f_hz):
 
 
 def test_sdann_leaves_out_a_window_that_is_mostly_gap():
-    times_s = np.concatenate([np.arange(1201) * 0.9999, 1220 + np.arange(100) * 0.5])
+    times_s = np.concatenate([np.arange(1201) * 0.9999, 1450 + np.arange(100) * 0.5])
     found = values(Recording.from_beats(times_s, is_gap=np.diff(times_s) > 2), ["sdann_ms"])
     assert found["sdann_ms"] == 0
 

@@ -1,11 +1,10 @@
 """Dimensions of the series read as a curve: 1 for a line, 1.5 for a random walk, 2 for noise."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
-from hrvcore.core.arrays import Floats, Ints, hann_window
+from hrvcore.core.arrays import Floats, Ints, hann_window, spread_starts
 from hrvcore.core.errors import Undefined
 from hrvcore.measures.fractal import kernels
 from hrvcore.measures.fractal.exponents import rescaled_ranges
@@ -103,19 +102,15 @@ def spectral(series: Series, fractal: Fractal) -> Scaling:
 
 def _estimate_density(values: Floats, runs: Ints, width: int) -> tuple[Floats, Floats]:
     """Return Welch's spectrum without its zero frequency, from segments that span no gap."""
-    starts = np.concatenate([_place_segments(start, stop, width) for start, stop in runs.tolist()])
+    starts = np.concatenate(
+        [first + spread_starts(stop - first, width, width / 2) for first, stop in runs.tolist()]
+    )
     segments = values[..., starts[:, None] + np.arange(width)]
     taper = hann_window(width)
     weighted_means = segments @ taper / taper.sum()
     transforms = np.fft.rfft((segments - weighted_means[..., None]) * taper)
     density = 2 * (np.abs(transforms) ** 2).mean(axis=-2) / (taper @ taper)
     return np.fft.rfftfreq(width)[1:], density[..., 1:]
-
-
-def _place_segments(start: int, stop: int, width: int) -> Ints:
-    """Spread segments over a whole stretch, overlapping by half or a little more."""
-    n_hops = math.ceil((stop - start - width) / (width / 2))
-    return start + np.arange(n_hops + 1) * (stop - start - width) // max(n_hops, 1)
 
 
 def _average_bands(frequencies: Floats, density: Floats, periods: Ints) -> Floats:

@@ -23,7 +23,13 @@ def measure_windows(
     count = 0
     middle = (width - 1) / 2
     for run in range(len(runs)):
-        for start in range(runs[run, 0], runs[run, 1] - width + 1, stride):
+        n_spare = runs[run, 1] - runs[run, 0] - width
+        # R/S has windows of up to half the series, so they are spread to leave no tail. The other
+        # statistics keep their published layout, end to end from the first value.
+        is_spread = statistic == RESCALED_RANGE and n_spare > 0
+        n_steps = -(-n_spare // stride) if is_spread else n_spare // stride
+        for step in range(n_steps + 1):
+            start = runs[run, 0] + (step * n_spare // n_steps if is_spread else step * stride)
             # Measuring from the first value keeps a constant window at exactly zero.
             first = values[start]
             mean = 0.0
