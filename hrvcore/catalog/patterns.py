@@ -80,7 +80,8 @@ INDICES = (
     _pattern(
         "pss_pct", "Short segments (PSS)", "%",
         measure=measure_fragmentation, read=lambda f: f.short_pct,
-        meaning="The share of changes that belong to a rise or fall of only one or two steps.",
+        meaning="The share of changes that belong to a rise or fall of only one or two steps. "
+        "Equal intervals count in neither part, as in NeuroKit2; Costa divides by all intervals.",
         source="Costa 2017", bounds=PERCENT, clock_limit=0.1,
         neurokit_name="HRV_PSS", neurokit_factor=100, neurokit_difference=_CUT_SEGMENTS,
     ),
