@@ -81,10 +81,21 @@ def test_genuine_variation_is_left_alone(rr_ms):
     assert cleaned(rr_ms).changed_pct < 0.5
 
 
-def test_a_resting_recording_with_sighs_is_left_alone(data):
-    rr_ms = np.loadtxt(data("devices/kubios-pairs/k310-5min_rr.txt"))
-    assert not cleaned(rr_ms, LIPPONEN).changes
-    assert len(cleaned(rr_ms).changes) <= 1  # its steepest sigh goes from 695 to 1039 ms
+@pytest.fixture
+def sighs_ms(data):
+    return np.loadtxt(data("devices/kubios-pairs/k310-5min_rr.txt"))
+
+
+@pytest.mark.xfail(
+    strict=True, raises=AssertionError, reason="1 interval is removed: the sigh from 695 to 1039 ms"
+)
+def test_a_resting_recording_with_sighs_is_left_alone(sighs_ms):
+    assert not cleaned(sighs_ms).changes
+
+
+def test_sighs_cost_one_interval_at_most_and_none_with_lipponen(sighs_ms):
+    assert len(cleaned(sighs_ms).changes) <= 1
+    assert not cleaned(sighs_ms, LIPPONEN).changes
 
 
 def test_a_missed_beat_next_to_an_ectopic_one_is_no_sigh():
@@ -97,9 +108,19 @@ def test_bigeminy_does_not_hide_itself():
     assert "of the time is lost" in result.warnings[0]
 
 
-def test_an_early_beat_without_a_pause_needs_to_be_a_fifth_early():
-    assert kinds(cleaned([*STEADY, 630, *STEADY], LIPPONEN)) == ["ectopic"]
-    assert kinds(cleaned([*STEADY, 680, *STEADY], LIPPONEN)) == []
+KEEPS_IT = pytest.mark.xfail(
+    strict=True, raises=AssertionError, reason="630 ms among 800s is kept: no change"
+)
+
+
+@pytest.mark.parametrize("cleaning", [pytest.param(Cleaning(), marks=KEEPS_IT), LIPPONEN])
+def test_a_beat_that_is_a_fifth_early_is_ectopic_without_a_pause(cleaning):
+    assert kinds(cleaned([*STEADY, 630, *STEADY], cleaning)) == ["ectopic"]
+
+
+@pytest.mark.parametrize("cleaning", [Cleaning(), LIPPONEN])
+def test_an_early_beat_without_a_pause_needs_to_be_a_fifth_early(cleaning):
+    assert kinds(cleaned([*STEADY, 680, *STEADY], cleaning)) == []
 
 
 def test_labels_decide_where_a_database_has_them():

@@ -41,16 +41,44 @@ def test_an_unseen_ecg_gives_the_rmssd_of_its_annotators(window, record, start_s
     assert windows.score(window(record, start_s), Settings()).is_right
 
 
-def test_frequent_ventricular_beats_do_not_inflate_rmssd(data):
+@pytest.fixture(scope="module")
+def ventricular(data):
+    """Five minutes of mitdb 200, with too many ectopic beats for `windows_of` to yield them."""
     reference = read_reference(data("physionet/mitdb/200.hea"))
-    cleaned = clean(Recording.from_ecg(reference.leads[0, 216_000:324_000], 360), Cleaning())
     beats = slice(*np.searchsorted(reference.times_s, [600, 900]))
-    low_ms, high_ms = windows.right_range_ms(reference.times_s[beats], reference.is_sinus[beats])[0]
+    times_s, ecg = reference.times_s[beats] - 600, reference.leads[0, 216_000:324_000]
+    range_ms = windows.right_range_ms(times_s, reference.is_sinus[beats])
+    return windows.Window(reference.name, 600, times_s, ecg, 360, range_ms)
+
+
+@pytest.mark.xfail(
+    strict=True, raises=AssertionError, reason="RMSSD is 62 ms for 45, and SDNN 72 for 55"
+)
+def test_frequent_ventricular_beats_of_an_unseen_person_do_not_inflate_rmssd(ventricular):
+    assert windows.score(ventricular, Settings()).is_right
+
+
+def test_frequent_ventricular_beats_of_an_unseen_person_lower_the_grade(ventricular):
+    with unseen(ventricular.name):
+        reasons = clean(ventricular.recording(), Cleaning()).quality.reasons
+    assert any("of the time is lost" in reason for reason in reasons)
+
+
+def test_frequent_ventricular_beats_of_a_person_seen_in_training_do_not_inflate_rmssd(ventricular):
+    cleaned = clean(ventricular.recording(), Cleaning())
+    low_ms, high_ms = ventricular.range_ms[0]
     assert 0.9 * low_ms < rmssd_ms(cleaned) < 1.1 * high_ms
     assert any("of the time is lost" in reason for reason in cleaned.quality.reasons)
 
 
-@pytest.mark.parametrize("record", ["mitdb/221", "mitdb/107"])
+IS_FAIR = pytest.mark.xfail(
+    strict=True, raises=AssertionError, reason="fair: 68% of the fibrillation is found"
+)
+
+
+@pytest.mark.parametrize(
+    "record", [pytest.param("mitdb/210", marks=IS_FAIR), "mitdb/221", "mitdb/107"]
+)
 def test_unseen_fibrillation_and_pacing_are_graded_poor(window, record):
     assert windows.score(window(record, 300), Settings()).grade == "poor"
 
@@ -61,14 +89,29 @@ def test_records_of_one_person_share_a_fold(data):
     assert fold_of("qtdb/sel16265") == fold_of("nsrdb/16265")
 
 
-def test_fibrillation_in_a_real_ecg_is_left_out(data):
+@pytest.fixture(scope="module")
+def paroxysmal(data):
     reference = read_reference(data("physionet/mitdb/202.hea"))
     with unseen(reference.name):
-        cleaned = clean(Recording.from_ecg(reference.leads[0], reference.fs_hz), Cleaning())
+        return reference, clean(Recording.from_ecg(reference.leads[0], reference.fs_hz), Cleaning())
+
+
+def test_fibrillation_in_a_real_ecg_is_left_out(paroxysmal):
+    reference, cleaned = paroxysmal
     sinus = reference.is_sinus & (reference.rhythms == "N")
     low_ms, high_ms = windows.right_range_ms(reference.times_s, sinus)[0]
     assert 0.9 * low_ms < rmssd_ms(cleaned) < 1.1 * high_ms
     assert any("atrial fibrillation" in reason for reason in cleaned.quality.reasons)
+
+
+@pytest.mark.xfail(
+    strict=True,
+    raises=AssertionError,
+    reason="second, after 21 intervals in doubt that give RMSSD 41 to 59 ms",
+)
+def test_fibrillation_in_a_real_ecg_is_the_first_reason(paroxysmal):
+    _, cleaned = paroxysmal
+    assert "atrial fibrillation" in cleaned.quality.reasons[0]
 
 
 def test_fibrillation_is_left_out_unless_asked_for():

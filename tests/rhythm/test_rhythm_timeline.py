@@ -87,8 +87,17 @@ def test_a_dropout_is_covered_by_no_window():
     assert "27% of the time" in timeline.note
 
 
-def test_an_excluded_stretch_is_not_judged():
-    noisy = Recording.from_rr(np.concatenate([np.full(100, 800.0), af_rr_ms(60), np.full(99, 800)]))
+@pytest.fixture
+def noisy():
+    return Recording.from_rr(np.concatenate([np.full(100, 800.0), af_rr_ms(60), np.full(99, 800)]))
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="the burden is 0.193 for a true 0.27")
+def test_most_of_a_minute_of_fibrillation_is_found(noisy):
+    assert timeline_for(noisy).burden["af"] > 0.2
+
+
+def test_an_excluded_stretch_is_not_judged(noisy):
     assert timeline_for(noisy).burden["af"] > 0.15
     rows = examine(replace(noisy, unreadable_s=[[80, 141]])).stretches(merged=True)
     assert [row.label for row in rows] == ["sinus", "noise", "sinus"]
@@ -129,8 +138,14 @@ def test_an_episode_of_ectopy_runs_from_its_first_early_beat_to_its_last_pause()
     assert episode[:2] == pytest.approx((84, 107.2))
 
 
-def test_real_block_is_named(data):
-    reference = read_reference(data("vitaldb/4364.csv.gz"))
+MISSES_BLOCK = pytest.mark.xfail(
+    strict=True, raises=AssertionError, reason="agrees on 24% of the beats"
+)
+
+
+@pytest.mark.parametrize("case", [pytest.param(581, marks=MISSES_BLOCK), 4364])
+def test_real_block_is_named(data, case):
+    reference = read_reference(data(f"vitaldb/{case}.csv.gz"))
     found = examine_unseen(Recording.from_beats(reference.times_s, name=reference.name))
     given = found.timeline.labels[found.timeline.window_at(reference.times_s)]
     assert np.mean((given == "av_block") == (reference.rhythms == "AVB")) > 0.8
@@ -157,8 +172,21 @@ def test_labels_are_never_read(data):
     assert (first.beats.kinds == second.beats.kinds).all()
 
 
-@pytest.mark.parametrize("record", ["afdb/04746", "afdb/08405", "mitdb/210", "mitdb/233"])
+MISSES_AF = pytest.mark.xfail(
+    strict=True, raises=AssertionError, reason="agrees on 75.9% of the intervals"
+)
+
+
+@pytest.mark.parametrize(
+    "record", ["afdb/04746", "afdb/08405", pytest.param("mitdb/210", marks=MISSES_AF), "mitdb/233"]
+)
 def test_fibrillation_agrees_with_the_annotators(data, record):
+    judged = judge(datasets.annotated(data(f"physionet/{record}.hea")))
+    assert np.mean((judged.given == "af") == (judged.truth == "af")) > 0.97
+
+
+@pytest.mark.parametrize("record", ["mitdb/210", "mitdb/233"])
+def test_fibrillation_from_intervals_alone_agrees_with_the_annotators(data, record):
     judged = judge(replace(datasets.annotated(data(f"physionet/{record}.hea")), ecg=None))
     assert np.mean((judged.given == "af") == (judged.truth == "af")) > 0.97
 
