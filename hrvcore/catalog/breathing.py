@@ -1,19 +1,21 @@
 """Breathing, and how the heart follows it. These indices read the recording's signals."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
-from hrvcore.breathing.find import LEAST_BEATS, LEAST_DURATION_S
+from hrvcore.breathing.find import LEAST_BEATS, LEAST_DURATION_S, Breathing
 from hrvcore.catalog.evaluate import Estimate, evidence
 from hrvcore.catalog.index import FRACTION, SIGNED, Index, Noted
 from hrvcore.core.errors import Undefined
 from hrvcore.core.nn import NNSeries
 from hrvcore.core.recording import Recording
-from hrvcore.core.text import format_duration
+from hrvcore.core.text import format_duration, format_number
 from hrvcore.measures.breathing import (
     BreathingAndHeart,
+    find_fast_power,
     follow_with_band,
     measure_breathing,
     measure_coupling,
@@ -52,16 +54,36 @@ def warn_of_breathing(
 ) -> tuple[str, ...]:
     """Warn where the breathing lies outside HF and the estimates hold LF, HF or the rate itself.
 
-    Beyond an hour, the breathing is not sought for the warning alone.
+    Beyond an hour, the breathing is not sought for the warning alone. Where no rate is known, or
+    only one guessed from the intervals, power above HF is warned of instead.
     """
     keys = [key for key, estimate in estimates.items() if estimate.value is not None]
     has_bands = any({"lf", "hf"} & set(key.split("_")) for key in keys)
-    if RATE.key not in keys and not (has_bands and nn.end_s - nn.start_s <= _LONGEST_UNASKED_S):
-        return ()
+    if RATE.key in keys or (has_bands and nn.end_s - nn.start_s <= _LONGEST_UNASKED_S):
+        with suppress(Undefined):
+            breathing = evidence(nn, measure_breathing, settings, recording).breathing
+            if (warnings := _warn_of_rate(breathing, settings)) or breathing.source != "intervals":
+                return warnings
+    return _warn_of_fast_power(nn, settings) if has_bands else ()
+
+
+def _warn_of_fast_power(nn: NNSeries, settings: Settings) -> tuple[str, ...]:
     try:
-        breathing = evidence(nn, measure_breathing, settings, recording).breathing
+        fast = evidence(nn, find_fast_power, settings)
     except Undefined:
         return ()
+    if fast is None:
+        return ()
+    peak = f", around {60 * fast.peak_hz:.0f} a minute" if fast.peak_hz else ""
+    return (
+        f"Much power lies above the HF band: {format_number(fast.power_ms2)} ms²{peak}. "
+        f"Breathing faster than {60 * settings.spectrum.hf_high_hz:.3g} a minute, as in infants "
+        "and in exercise, counts in no band, so HF is then too low and LF/HF too high. Raise the "
+        "HF upper edge to take it in.",
+    )
+
+
+def _warn_of_rate(breathing: Breathing, settings: Settings) -> tuple[str, ...]:
     low_per_min, high_per_min = 60 * settings.spectrum.lf_high_hz, 60 * settings.spectrum.hf_high_hz
     rates_per_min = breathing.rates_per_min[np.isfinite(breathing.rates_per_min)]
     verb = "seems to be" if breathing.source == "intervals" else "is"

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from hrvcore.breathing.find import Breathing, find_breathing
 from hrvcore.breathing.rates import WAVE_HZ
@@ -10,15 +11,20 @@ from hrvcore.core.arrays import Floats, spread_starts, true_runs
 from hrvcore.core.errors import Undefined
 from hrvcore.core.nn import NNSeries
 from hrvcore.core.recording import Recording
+from hrvcore.measures import psd
 from hrvcore.measures.frequency import Band, measure_spectrum
 from hrvcore.measures.resample import resample
-from hrvcore.measures.series import require_variation
+from hrvcore.measures.series import require_variation, varies
 from hrvcore.settings import Settings
 
 BAND_REACH_HZ = 0.05
 _WINDOW_S = 40
 _LEAST_WINDOWS = 4
 _SHOWN_TO_HZ = 1.0
+_FASTEST_BREATH_HZ = 1.5  # 90 a minute, beyond a crying newborn
+_FAST_HEART_BPM = 110  # no adult at rest
+_LEAST_SHARE_OF_HF = 0.5  # from here on, HF lacks a third of the fast power
+_PEAK_OVER_TROUGH = 3  # the noise of a strap or a camera seldom rises so far
 _OVERLAP_WORTH = 0.95  # of an independent window, for Hann windows that overlap by half
 
 
@@ -45,6 +51,14 @@ class Coupling:
     @property
     def coherence(self) -> float:
         return float(self.coherences[self.at])
+
+
+@dataclass(frozen=True)
+class FastPower:
+    """The power between the top of HF and half the heart rate, and the middle of its peak."""
+
+    power_ms2: float
+    peak_hz: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +95,33 @@ def follow_with_band(found: BreathingAndHeart) -> Band:
     _require_enough_beats(found)
     moved = replace(spectrum, lf_high_hz=float(low_hz), hf_high_hz=float(high_hz))
     return measure_spectrum(found.nn, replace(found.settings, spectrum=moved)).band("HF")
+
+
+def find_fast_power(nn: NNSeries, settings: Settings) -> FastPower | None:
+    """Look above HF for the power of fast breathing, where no one rate of breathing is known.
+
+    It must exceed half of HF. Noise can do so too, so it must also form a peak, or belong to a
+    heart as fast as an infant's or a runner's, whose owner is unlikely to breathe slowly.
+    """
+    spectrum, heart_hz = settings.spectrum, len(nn) / nn.duration_s
+    top_hz = min(heart_hz / 2, _FASTEST_BREATH_HZ, spectrum.resample_hz / 2)
+    if settings.cleaning.species != "human" or top_hz < spectrum.hf_high_hz + 2 * BAND_REACH_HZ:
+        return None
+    even = resample(nn, spectrum.resample_hz)
+    f_hz, density = psd.welch(even, spectrum.window_s, spectrum.overlap_pct, keep_drift=False)
+    power_ms2 = density * f_hz[1]
+    low, high, top = np.searchsorted(f_hz, [spectrum.lf_high_hz, spectrum.hf_high_hz, top_hz])
+    above_ms2, hf_ms2 = float(power_ms2[high:top].sum()), power_ms2[low:high].sum()
+    if above_ms2 <= _LEAST_SHARE_OF_HF * hf_ms2 or not varies(nn.nn_ms):
+        return None
+    nearby_ms2 = uniform_filter1d(power_ms2, 2 * round(BAND_REACH_HZ / f_hz[1]) + 1)
+    peak = high + int(nearby_ms2[high:top].argmax())
+    troughs_ms2 = nearby_ms2[low : peak + 1].min(), nearby_ms2[peak:top].min()
+    if nearby_ms2[peak] > _PEAK_OVER_TROUGH * max(troughs_ms2):
+        runs = high + true_runs(nearby_ms2[high:top] > nearby_ms2[peak] / 2)
+        near = slice(*runs[np.searchsorted(runs[:, 1], peak, side="right")])
+        return FastPower(above_ms2, float(np.average(f_hz[near], weights=power_ms2[near])))
+    return FastPower(above_ms2, None) if 60 * heart_hz > _FAST_HEART_BPM else None
 
 
 def measure_coupling(found: BreathingAndHeart) -> Coupling:

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -126,6 +127,27 @@ def test_breathing_outside_hf_is_warned_of_and_its_band_keeps_the_power(rate_per
     warnings = warn_of_breathing({"lf_hf": band}, *arguments)
     assert [side in warning for warning in warnings] == [True] * bool(side)
     assert warn_of_breathing({"rmssd_ms": band}, *arguments) == ()
+
+
+@given(rate_per_min=st.floats(32, 70), seed=st.integers(0, 99))
+def test_an_infants_breathing_is_warned_of_though_slow_waves_hide_its_rate(rate_per_min, seed):
+    rr_ms = resting_rr_ms(300, 375, amplitudes_ms=(15, 15, 0), seed=seed)
+    rr_ms += 8 * np.sin(2 * np.pi * rate_per_min / 60 * np.cumsum(rr_ms) / 1000)
+    warnings = analyze(Recording.from_rr(rr_ms), "hf_ms2", intervals=False).warnings
+    (warning,) = [text for text in warnings if "above the HF band" in text]
+    stated = re.search(r"([\d.]+) a minute", warning)[1]
+    assert float(stated) == pytest.approx(rate_per_min, abs=1.5)
+
+
+def test_real_infants_are_warned_of_fast_breathing_and_resting_adults_are_not(data):
+    def is_warned(rr_ms):
+        found = analyze(Recording.from_rr(rr_ms), "hf_ms2", intervals=False)
+        return any("Much power lies above" in text for text in found.warnings)
+
+    newborn_ms = np.loadtxt(data("physionet/rr-interval-healthy-subjects/4009.txt"))
+    assert is_warned(newborn_ms)
+    with np.load(data("autonomic-aging/rr_ms.npz")) as adults:
+        assert np.mean([is_warned(adults[name]) for name in adults.files[::9]]) <= 0.02
 
 
 @pytest.mark.parametrize(("slow_s", "n_warnings"), [(60, 0), (120, 1)])
