@@ -11,7 +11,7 @@ from hrvcore.analysis.norms import resting_values
 from hrvcore.catalog.evaluate import Estimate
 from hrvcore.cleaning.clean import clean
 from hrvcore.core.recording import Source
-from hrvcore.stats.difference import subtract
+from hrvcore.stats.difference import divide, subtract
 from hrvcore.stats.norms import load_cohort
 from hrvcore.synthetic.heart import resting_rr_ms
 from hrvcore.synthetic.rhythms import af_rr_ms
@@ -88,3 +88,14 @@ def test_a_difference_gets_newcombes_published_limits():
     found = subtract(Estimate(0.8, 0.6918, 0.8770), Estimate(0.6, 0.4905, 0.7004))
     assert (found.value, found.low, found.high) == pytest.approx((0.2, 0.0524, 0.3339), abs=2e-4)
     assert subtract(Estimate(2.0), Estimate(1.0, 0, 2)) == Estimate(1.0)
+
+
+def test_powers_with_wide_intervals_still_differ_as_a_ratio():
+    first, second = Estimate(1245, 1245 / 4, 1245 * 4), Estimate(130, 130 / 3, 130 * 3)
+    found = divide(second, first)
+    factor = np.exp(np.hypot(np.log(4), np.log(3)))
+    assert (found.value, found.low, found.high) == pytest.approx(
+        130 / 1245 * np.array([1, 1 / factor, factor])
+    )
+    assert divide(Estimate(2.0, 0, 5), first).low is None
+    assert divide(second, Estimate(0.0)).value is None

@@ -11,7 +11,7 @@ from hrvcore.core.text import format_duration, format_interval, format_number
 from hrvcore.figures.side_by_side import poincare_plots, spectra, tachograms
 from hrvcore.measures.frequency import measure_spectrum
 from hrvcore.measures.geometric import measure_poincare
-from hrvcore.stats.difference import subtract
+from hrvcore.stats.difference import divide, subtract
 from hrvcore.stats.uncertainty import add_intervals, warn_if_unsteady
 from hrvcore.stats.wording import join_words
 from hrvcore.study.sample_groups import add_lying_and_standing
@@ -24,6 +24,8 @@ from pages.common.widgets import chart, explained, how_computed, plain
 
 _DEFAULT_KEYS = ["mean_hr_bpm", "rmssd_ms", "sdnn_ms", "lf_ms2", "hf_ms2", "lf_hf", "sd1_sd2"]
 _NOTABLE_LENGTH_RATIO = 1.25
+_COLUMNS = ["index", "first", "second", "difference", "low", "high", "note"]
+_COLUMNS += ["ratio", "ratio_low", "ratio_high"]
 
 
 def show_side_by_side(view: View) -> None:
@@ -63,14 +65,15 @@ def show_side_by_side(view: View) -> None:
         persist_state="session",
     )
     first, second = (_with_intervals(each, keys) for each in views.values())
-    differences = {key: _subtract(key, second[key], first[key], views) for key in keys}
+    differences = {key: _contrast(key, second[key], first[key], views) for key in keys}
     with answer:
         st.markdown(_write_answer(names, differences))
         if warnings := _find_warnings(views, (first, second)):
             st.warning("  \n".join(map(plain, warnings)), icon=":material/warning:")
     _show_table(names, first, second, differences)
     how_computed(
-        "Each difference is the second less the first. Its 95% CI combines the CIs of "
+        "A change is the second less the first. Powers differ by a factor, so theirs is the "
+        "second **over** the first: ×0.5 is half, and ×1 no change. The 95% CI combines the CIs of "
         "the two values, as a root sum of squares on each side. It says whether **these two "
         "stretches** differ by more than the scatter within them. It does not cover day-to-day "
         "variation, nor other people: for those, use the Groups page."
@@ -124,10 +127,10 @@ def _with_intervals(view: View, keys: list[str]) -> dict[str, Estimate]:
     return cached(add_intervals, *job, progress="Computing the 95% CIs…")
 
 
-def _subtract(key: str, second: Estimate, first: Estimate, views: dict[str, View]) -> Estimate:
+def _contrast(key: str, second: Estimate, first: Estimate, views: dict[str, View]) -> Estimate:
     if len({CATALOG[key].variant(view.nn, view.settings) for view in views.values()}) > 1:
         return Estimate(None, note="It means something else in each. Compare equal lengths.")
-    difference = subtract(second, first)
+    difference = (divide if CATALOG[key].skewed else subtract)(second, first)
     if _overlap(*views.values()):
         return replace(difference, low=None, high=None, note="No CI: they share beats.")
     return difference
@@ -140,8 +143,9 @@ def _overlap(first: View, second: View) -> bool:
 
 def _write_answer(names: tuple[str, str], differences: dict[str, Estimate]) -> str:
     judged = {key: d for key, d in differences.items() if d.low is not None and d.high is not None}
-    higher = [CATALOG[key].label for key, d in judged.items() if (d.low or 0) > 0]
-    lower = [CATALOG[key].label for key, d in judged.items() if (d.high or 0) < 0]
+    unchanged = {key: 1 if CATALOG[key].skewed else 0 for key in judged}
+    higher = [CATALOG[key].label for key, d in judged.items() if (d.low or 0) > unchanged[key]]
+    lower = [CATALOG[key].label for key, d in judged.items() if (d.high or 0) < unchanged[key]]
     if not judged:
         return "**No difference has a confidence interval here.** The table says why."
     if not higher and not lower:
@@ -177,30 +181,28 @@ def _show_table(
     second: dict[str, Estimate],
     differences: dict[str, Estimate],
 ) -> None:
-    table = pd.DataFrame(
-        [
-            (
-                CATALOG[key].title,
-                first[key].value,
-                second[key].value,
-                d.value,
-                d.low,
-                d.high,
-                d.note,
-            )
-            for key, d in differences.items()
-        ],
-        columns=["index", "first", "second", "difference", "low", "high", "note"],
-    )
-    shown = pd.DataFrame(
-        {
-            "Index": table["index"],
-            "First": table["first"].map(format_number),
-            "Second": table["second"].map(format_number),
-            "Difference": table["difference"].map(format_number),
-            "95% CI": [format_interval(d.low, d.high) for d in differences.values()],
-            "Note": table["note"],
-        }
-    )
-    st.table(shown.map(plain), border="horizontal", hide_index=True)
+    rows, shown = [], []
+    for key, change in differences.items():
+        index, one, other = CATALOG[key], first[key].value, second[key].value
+        # The download has the difference of every index, and the ratio's own columns.
+        plain_change = change
+        if index.skewed and change.value is not None:
+            plain_change = subtract(Estimate(other), Estimate(one))
+        ratio = change if index.skewed else Estimate(None)
+        numbers = [(each.value, each.low, each.high) for each in (plain_change, ratio)]
+        rows.append((index.title, one, other, *numbers[0], change.note, *numbers[1]))
+        times = "×" if index.skewed and change.value is not None else ""
+        limits = format_interval(change.low, change.high)
+        shown.append(
+            {
+                "Index": index.title,
+                "First": format_number(one),
+                "Second": format_number(other),
+                "Change": times + format_number(change.value),
+                "95% CI": limits if change.low is None else times + limits,
+                "Note": change.note,
+            }
+        )
+    st.table(pd.DataFrame(shown).map(plain), border="horizontal", hide_index=True)
+    table = pd.DataFrame(rows, columns=_COLUMNS)
     download_table(table.assign(first_name=names[0], second_name=names[1]), "side-by-side")
