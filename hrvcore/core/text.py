@@ -1,7 +1,10 @@
-"""Numbers and times as people read and type them."""
+"""Numbers, times and names as people read and type them."""
 
 import math
 import re
+from collections import Counter
+from collections.abc import Iterable
+from unicodedata import category, normalize
 
 from hrvcore.core.errors import HrvError
 
@@ -45,3 +48,17 @@ def parse_time_s(text: str) -> float:
         raise HrvError(f"{text!r} is not a time. Write seconds (90), m:ss (1:30) or h:mm:ss.")
     hours, minutes, seconds = (float(part.replace(",", ".")) for part in match.groups("0"))
     return 3600 * hours + 60 * minutes + seconds
+
+
+def folded(name: str) -> str:
+    """Drop what two spellings of one name may differ in: case, spacing and Unicode form."""
+    letters = normalize("NFKC", normalize("NFKC", name).casefold())
+    return "".join(c for c in letters if not c.isspace() and category(c) != "Cf")
+
+
+def usual_spellings(names: Iterable[str]) -> dict[str, str]:
+    """Map each name to its commonest spelling, or to the first of those that tie."""
+    counts, usual = Counter(names), {"": ""}
+    for name, _ in counts.most_common():
+        usual.setdefault(folded(name), name)
+    return {name: usual[folded(name)] for name in counts}

@@ -5,12 +5,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import accumulate
 from pathlib import PurePosixPath
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
 
 from hrvcore.catalog import CATALOG
 from hrvcore.core.errors import HrvError
+from hrvcore.core.text import folded
 from hrvcore.io.tables.cells import read_cells
 from hrvcore.io.tables.numbers import read_numbers
 from hrvcore.stats.groups.study import DESIGN_COLUMNS, PART_COLUMNS, Study
@@ -162,9 +164,9 @@ def apply_design(workspace: Workspace, design: pd.DataFrame) -> tuple[Workspace,
         names = find_subjects_recordings(written, workspace.entries) if is_by_subject else []
         said = {role: design.at[row, column] for role, column in roles.items() if column}
         if "condition" in said and len(names) > 1:  # a row for each subject and condition
-            condition = said.pop("condition").lower().replace("_", " ")
+            condition = folded(said.pop("condition").replace("_", " "))
             names = [
-                n for n in names if entries[n].condition.lower().replace("_", " ") == condition
+                n for n in names if folded(entries[n].condition.replace("_", " ")) == condition
             ]
         if not names and (name := find_recording(written, workspace.entries)):
             names = [name]
@@ -212,17 +214,18 @@ def find_recording(written: str, entries: Sequence[Entry]) -> str | None:
 
 
 def find_subjects_recordings(written: str, entries: Sequence[Entry]) -> list[str]:
-    """Match a subject whatever its case. A bare 7 stands for the only subject numbered 7."""
-    subjects = {entry.subject for entry in entries} - {""}
-    matches = {subject for subject in subjects if subject.lower() == written.lower()}
+    """Match a subject whatever its spelling. A bare 7 stands for the only subject numbered 7."""
+    subjects = {folded(entry.subject) for entry in entries} - {""}
+    matches = subjects & {folded(written)}
     if not matches and written.isdecimal():
         numbered = rf"\D*0*{written.lstrip('0') or '0'}"
         matches = {subject for subject in subjects if re.fullmatch(numbered, subject)}
-    return [entry.name for entry in entries if {entry.subject} == matches]
+    return [entry.name for entry in entries if {folded(entry.subject)} == matches]
 
 
 def _split_path(path: str) -> list[str]:
-    return [part for part in re.split(r"[/\\]", path.lower()) if part != "."] or [""]
+    plain = normalize("NFC", path).lower()
+    return [part for part in re.split(r"[/\\]", plain) if part != "."] or [""]
 
 
 def _find_heading(headings: list[str], role: str) -> str | None:

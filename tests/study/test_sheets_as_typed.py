@@ -1,9 +1,13 @@
 """Design sheets and tables of values as people type them."""
 
+import numpy as np
+import pandas as pd
 import pytest
 
-from hrvcore import HrvError, Recording
+from hrvcore import HrvError, Recording, compare
+from hrvcore.stats.groups.plan import Plan, carry_out
 from hrvcore.study.design_sheets import apply_design, is_design_sheet, read_sheet, study_from_sheet
+from hrvcore.study.parts import tabulate
 from hrvcore.study.workspace import Entry, Workspace
 
 NAMES = ["a_rest", "a_tilt", "b_rest", "b_tilt"]
@@ -66,3 +70,43 @@ def test_sex_and_exclusions():
 
 def test_stacked_intervals_are_no_design_sheet():
     assert not is_design_sheet(b"subject,group,rr\n" + b"a,x,800\n" * 9 + b"b,y,700\n" * 9)
+
+
+@pytest.mark.parametrize(
+    ("role", "usual", "slip"),
+    [
+        ("subject", "p01", "P01"),
+        ("subject", "p01", "p 01"),
+        ("subject", "p01", "ｐ０１\u200b"),
+        ("group", "légère", "le\u0301ge\u0300re"),
+        ("group", "légère", "LÉGÈRE"),
+        ("condition", "head up", "Head\xa0 up"),
+    ],
+)
+def test_two_spellings_of_a_name_are_one_name_and_the_result_says_so(role, usual, slip):
+    rng = np.random.default_rng(0)
+    right = pd.DataFrame(
+        {
+            "subject": np.repeat([f"p0{number}" for number in range(1, 7)], 2),
+            "group": np.repeat(["légère", "control"], 6),
+            "condition": ["rest", "head up"] * 6,
+            "rmssd_ms": rng.normal(40, 8, 12).round(1),
+        }
+    )
+    typed = right.copy()
+    typed.loc[1, role] = slip
+    expected = compare(right, "rmssd_ms")
+    sheet = read_sheet(typed.to_csv(index=False).encode())
+    study = study_from_sheet(sheet, "subject", "group", "condition")
+    for found in (compare(typed, "rmssd_ms"), carry_out(study, Plan(("rmssd_ms",)))):
+        assert found.to_frame()["p_value"].tolist() == expected.to_frame()["p_value"].tolist()
+        (added,) = set(found.warnings) - set(expected.warnings)
+        assert f"one {role}" in added and f"as {usual!r}" in added
+
+
+def test_a_design_sheet_with_a_capital_slip_makes_no_further_person():
+    sheet = b"recording,subject,condition\na_rest,a,rest\na_tilt,A,tilt\n"
+    sheet += b"b_rest,b,rest\nb_tilt,b,Tilt"
+    table = tabulate(apply_design(WORKSPACE, read_sheet(sheet))[0], ["mean_rr_ms"]).table
+    assert table["subject"].tolist() == list("aabb")
+    assert table["condition"].tolist() == ["rest", "tilt"] * 2

@@ -1,16 +1,17 @@
 """Rows that are not one series in the order of time: several people, signals, or newest first."""
 
 import re
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from unicodedata import normalize
 
 import numpy as np
 
 from hrvcore.core import limits
 from hrvcore.core.arrays import Bools, Ints
 from hrvcore.core.errors import HrvError, MissingFact
+from hrvcore.core.text import usual_spellings
 from hrvcore.io.guards import check_samples
 from hrvcore.io.names import find_name, listing
 from hrvcore.io.options import Request
@@ -128,9 +129,10 @@ def _labels(table: Table, column: Column) -> list[str]:
         cells = [f"{value:g}" for value in table.load([column], check_samples)[0].tolist()]
     filled, last = [], ""
     for cell in cells:
-        last = unicodedata.normalize("NFC", cell) or last
+        last = cell or last
         filled.append(last)
-    return filled
+    usual = {name: normalize("NFC", one) for name, one in usual_spellings(filled).items()}
+    return [usual[name] for name in filled]
 
 
 def _makes_groups(column: Column, cells: list[str]) -> bool:

@@ -41,8 +41,8 @@ def warn_of_factor(study: Study, factor: str, accounted_for: Sequence[str] = ())
 
 
 def warn_of_values(study: Study, keys: Sequence[str]) -> list[str]:
-    """Name repeated rows, and the values that are missing or carry a note."""
-    table, found = study.table, []
+    """Name joined spellings, repeated rows, and the values that are missing or carry a note."""
+    table, found = study.table, list(study.respelled)
     if table.duplicated(DESIGN_COLUMNS).any():
         found.append("Rows of the same subject and condition were averaged, so each counts once.")
     found += _name_poor(table)

@@ -13,6 +13,7 @@ from hrvcore.core.arrays import fingerprint
 from hrvcore.core.errors import HrvError
 from hrvcore.core.nn import NNSeries
 from hrvcore.core.recording import Recording
+from hrvcore.core.text import folded, usual_spellings
 from hrvcore.settings import Settings
 from hrvcore.stats.wording import name_some
 
@@ -63,6 +64,8 @@ class Study:
         Conditions that come first, in this order.
     variants
         For a key with more than one meaning: each meaning that occurs, with who has it.
+    respelled
+        Sentences on the names that were joined: ``P01`` and ``p01`` must not be two people.
     """
 
     table: pd.DataFrame
@@ -71,12 +74,24 @@ class Study:
     notes: Mapping[tuple[int, str], str] = field(default_factory=dict)
     condition_order: Sequence[str] = ()
     variants: Mapping[str, Mapping[str, Sequence[str]]] = field(default_factory=dict)
+    respelled: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for role in DESIGN_COLUMNS:
+            usual = usual_spellings(self.table[role])
+            if joined := [f"{name!r} as {one!r}" for name, one in usual.items() if name != one]:
+                table = self.table.assign(**{role: self.table[role].map(usual)})
+                sentence = (
+                    f"Spellings that differ only in case, spacing or encoding were taken for one "
+                    f"{role}: {name_some(joined)}. If they are not one, rename them."
+                )
+                object.__setattr__(self, "table", table)
+                object.__setattr__(self, "respelled", (*self.respelled, sentence))
 
     @property
     def digest(self) -> str:
-        return fingerprint(
-            self.table.to_csv(), self.titles, repr(self.notes), self.condition_order, self.variants
-        )
+        described = (self.titles, repr(self.notes), self.condition_order, self.variants)
+        return fingerprint(self.table.to_csv(), *described, self.respelled)
 
     def levels(self, factor: str) -> list[str]:
         """Return the groups or conditions in their given order, or else as they first appear."""
@@ -84,9 +99,10 @@ class Study:
             return [level for level in self.table[factor].unique() if level]
         # The fullest subjects go first, as one who lacks a condition would send it to the end.
         counts = self.table.groupby("subject")["condition"].transform("nunique").to_numpy()
-        present = set(self.table["condition"]) - {""}
+        present = {folded(level): level for level in self.table["condition"].unique() if level}
         appearing = self.table["condition"].iloc[np.argsort(-counts, kind="stable")]
-        return [c for c in dict.fromkeys([*self.condition_order, *appearing]) if c in present]
+        ordered = dict.fromkeys(map(folded, [*self.condition_order, *appearing.unique()]))
+        return [present[level] for level in ordered if level in present]
 
     def check_one_group_each(self) -> None:
         grouped = self.table[self.table["group"] != ""]
