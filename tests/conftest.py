@@ -6,12 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
-from scipy.stats import ttest_ind
 
-from hrvcore import Recording, Settings, analyze, read
+from hrvcore import Recording, Settings
 from hrvcore.beats.edits import Edit
 from hrvcore.core.recording import Episode, Source, Waveform
-from hrvcore.study.sample_groups import PAPER_BEATS, PAPER_INDICES
 from hrvcore.study.workspace import Entry, LoggedTest, Segment, Workspace
 from hrvcore.synthetic.heart import ecg_mv, resting_rr_ms
 
@@ -73,15 +71,11 @@ def data(missing):
 
 
 @pytest.fixture(scope="session")
-def fantasia_p_values(data):
-    """One-sided p of young against old, in the paper's three indices after the default cleaning."""
-    values = {"Y": [], "O": []}
-    for name in (f"{age}{number}" for age in values for number in range(1, 6)):
-        recording = read(data(f"physionet/fantasia/{name}.txt"))
-        span_s = (0, recording.beat_times_s[PAPER_BEATS])
-        found = analyze(recording, PAPER_INDICES, intervals=False, segment_s=span_s)
-        values[name[0]].append([found[key].value for key in PAPER_INDICES])
-    return ttest_ind(values["Y"], values["O"]).pvalue / 2
+def folds(data):
+    """Require the databases from whose lists of people `tools.folds` deals the folds."""
+    for name in ("ltafdb", "ltdb", "svdb", "nsrdb", "fantasia", "rr-interval-healthy-subjects"):
+        data(f"physionet/{name}")
+    data("rr-24h/healthy")
 
 
 AWKWARD = ["<b>x", "=1+1", "[a](b)", "'''\"\"\"); import os #</script>\\ é{0}"]

@@ -152,8 +152,10 @@ def test_the_verdict_names_the_higher_level():
 def test_groups_that_were_not_recorded_alike_are_warned_of(column, values, said):
     frame = long({"a": people(0), "b": people(1)})
     assert not compare(frame.assign(**{column: values[0]}), "x").warnings
-    warning = compare(frame.assign(**{column: np.repeat(values, 30)}), "x").warnings[0]
+    warning, *others = compare(frame.assign(**{column: np.repeat(values, 30)}), "x").warnings
     assert said in warning
+    expected = ["Of poor quality, and included"] if column == "quality" else []
+    assert [other.partition(":")[0] for other in others] == expected
 
 
 def test_who_is_left_out_is_named():

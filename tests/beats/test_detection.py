@@ -103,6 +103,7 @@ def test_a_dropout_becomes_one_gap(filler):
 
 def test_noise_is_kept_on_request():
     noisy = np.where(abs(TIMES_S - 30) < 8, NOISE, SIGNAL_MV)
+    assert (abs(beats_s(noisy, skip_unreadable=False) - 30) < 7).any()
     assert (abs(beats_s(noisy, method="sleepecg", skip_unreadable=False) - 30) < 7).any()
     assert not detect_recording(Waveform(noisy, 250), Detection(skip_unreadable=False)).is_gap.any()
 

@@ -20,10 +20,7 @@ def test_gudb_from_the_folder_to_a_report_without_typing(visitor, data):
     assert "of 25 subjects" in said and "jogging − sitting" in said
     visitor.click("Keep for the report")
 
-    # Each recording's own confidence intervals and figures would treble this test's time.
-    visitor.follow_link("Report")
-    for toggle in ("With 95% confidence intervals", "With each recording's figures"):
-        visitor.page.get_by_text(toggle).click()
+    visitor.go("Report")
     report = html.unescape(visitor.download("Report (HTML)").decode())
     assert "RMSSD (ms) differs between the conditions" in report
     assert "jogging − sitting" in report

@@ -27,7 +27,7 @@ def rmssd_ms(cleaned):
 
 
 @pytest.fixture(scope="module")
-def window(data):
+def window(data, folds):
     def cut(record, start_s):
         reference = read_reference(data(f"physionet/{record}.hea"))
         found = windows.windows_of(reference, windows.Set(""))
@@ -42,7 +42,7 @@ def test_an_unseen_ecg_gives_the_rmssd_of_its_annotators(window, record, start_s
 
 
 @pytest.fixture(scope="module")
-def ventricular(data):
+def ventricular(data, folds):
     """Five minutes of mitdb 200, with too many ectopic beats for `windows_of` to yield them."""
     reference = read_reference(data("physionet/mitdb/200.hea"))
     beats = slice(*np.searchsorted(reference.times_s, [600, 900]))
@@ -83,14 +83,13 @@ def test_unseen_fibrillation_and_pacing_are_graded_poor(window, record):
     assert windows.score(window(record, 300), Settings()).grade == "poor"
 
 
-def test_records_of_one_person_share_a_fold(data):
-    data("physionet/mitdb")
+def test_records_of_one_person_share_a_fold(folds):
     assert fold_of("mitdb/201") == fold_of("mitdb/202")
     assert fold_of("qtdb/sel16265") == fold_of("nsrdb/16265")
 
 
 @pytest.fixture(scope="module")
-def paroxysmal(data):
+def paroxysmal(data, folds):
     reference = read_reference(data("physionet/mitdb/202.hea"))
     with unseen(reference.name):
         return reference, clean(Recording.from_ecg(reference.leads[0], reference.fs_hz), Cleaning())

@@ -158,7 +158,7 @@ def test_any_file_name_is_reported_and_resumed(analysed):
         assert files_in(out)[2:] == [r"study/a\x0db.txt", r"study/caf\xe9.txt"] and not analysed
     Path(os.fsdecode(b"study/\xff.txt")).touch()
     outs = [f"--out=r.{ending}" for ending in ("csv", "xlsx", "zip", "html", "pdf")]
-    assert r"\xff.txt" in run("report", "study", "--no-figures", *outs, status=1).stderr
+    assert r"\xff.txt" in run("report", "study", *outs, status=1).stderr
     assert r"caf\xe9" in Path("r.csv").read_text(encoding="utf-8")
 
 

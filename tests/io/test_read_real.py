@@ -68,7 +68,8 @@ def test_every_wfdb_record_opens_or_says_that_it_has_no_ecg(data):
         try:
             assert 300 < np.median(hrvcore.read(path).rr_ms) < 1200
         except HrvError as error:
-            assert "no ECG" in str(error) or "no heartbeats" in str(error)
+            is_too_short = path.stem == "binformats"
+            assert ("no heartbeats" if is_too_short else "no ECG") in str(error)
             refused.append(path.stem)
     assert refused == ["binformats", "flac_3_constant", "flacformats", "test_edfann"]
     assert len(paths) > len(refused)

@@ -135,7 +135,9 @@ def test_annotations_agree_with_wfdb(wfdb, data, name):
     assert list(ours.rhythms) == [(at, note[1:].strip("\0")) for at, s, note in rows if s == "+"]
     blocked_or_flutter = [sample for sample, symbol, _ in rows if symbol in "x!"]
     assert ours.is_gap[np.searchsorted(ours.samples, blocked_or_flutter) - 1].all()
-    assert ours.is_gap.sum() < 10
+    is_unreadable = (np.array(theirs.symbol) == "~") & (theirs.subtype == -1)
+    breaks = np.searchsorted(ours.samples, [*blocked_or_flutter, *theirs.sample[is_unreadable]])
+    assert set(np.flatnonzero(ours.is_gap)) == set(breaks - 1)
 
 
 @pytest.mark.parametrize(

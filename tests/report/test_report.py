@@ -115,12 +115,14 @@ def test_the_command_reports_on_a_workspace_and_files(workspace, tmp_path, monke
     (tmp_path / "saved.hrvcore").write_bytes(pack(workspace))
     np.savetxt("more.txt", resting_rr_ms(200), "%.0f")
     arguments = "report saved.hrvcore more.txt gone.txt --only time --out r.html --out r.csv"
-    arguments += " --no-figures"
     result = CliRunner().invoke(main, arguments.split(), catch_exceptions=False)
     assert result.exit_code == 1 and "gone.txt" in result.stderr
     table = pd.read_csv("r.csv")
     assert (len(table), table["recording"].iloc[-1]) == (5, "more")
     assert '"detrending.method": "priors"' in table["settings"].iloc[-1]
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "<h2>more</h2>" in page and "<figure>" in page
+    CliRunner().invoke(main, [*arguments.split(), "--no-figures"], catch_exceptions=False)
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "<h2>more</h2>" in page and "<figure>" not in page
     assert (

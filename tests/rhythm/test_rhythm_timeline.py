@@ -144,7 +144,7 @@ MISSES_BLOCK = pytest.mark.xfail(
 
 
 @pytest.mark.parametrize("case", [pytest.param(581, marks=MISSES_BLOCK), 4364])
-def test_real_block_is_named(data, case):
+def test_real_block_is_named(data, folds, case):
     reference = read_reference(data(f"vitaldb/{case}.csv.gz"))
     found = examine_unseen(Recording.from_beats(reference.times_s, name=reference.name))
     given = found.timeline.labels[found.timeline.window_at(reference.times_s)]
@@ -180,13 +180,13 @@ MISSES_AF = pytest.mark.xfail(
 @pytest.mark.parametrize(
     "record", ["afdb/04746", "afdb/08405", pytest.param("mitdb/210", marks=MISSES_AF), "mitdb/233"]
 )
-def test_fibrillation_agrees_with_the_annotators(data, record):
+def test_fibrillation_agrees_with_the_annotators(data, folds, record):
     judged = judge(datasets.annotated(data(f"physionet/{record}.hea")))
     assert np.mean((judged.given == "af") == (judged.truth == "af")) > 0.97
 
 
 @pytest.mark.parametrize("record", ["mitdb/210", "mitdb/233"])
-def test_fibrillation_from_intervals_alone_agrees_with_the_annotators(data, record):
+def test_fibrillation_from_intervals_alone_agrees_with_the_annotators(data, folds, record):
     judged = judge(replace(datasets.annotated(data(f"physionet/{record}.hea")), ecg=None))
     assert np.mean((judged.given == "af") == (judged.truth == "af")) > 0.97
 

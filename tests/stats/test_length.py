@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -104,24 +105,47 @@ def test_loading_fantasia_twice_adds_nothing(fantasia):
     assert add_fantasia(fantasia).names == fantasia.names
 
 
+@pytest.fixture(scope="module")
+def study_of(fantasia):
+    @cache
+    def run(key, is_cleaned):
+        settings = SETTINGS.updated({"cleaning.enabled": is_cleaned})
+        parts = list_parts(replace(fantasia, settings=settings), first_beats=PAPER_BEATS)
+        groups = {name: [part for part in parts if part.group == name] for name in FANTASIA}
+        return length_bootstrap(groups, key)
+
+    return run
+
+
 # An independent computation on the first 4,000 beats. It did not clean them, and PLI depends a
 # little on the window lengths.
+FANTASIA_P = {"sdnn_ms": 0.011, "pnn50_per_hour": 0.0013, "pli": 0.0005}
+MOVES_P = pytest.mark.xfail(strict=True, raises=AssertionError, reason="p is 0.00040")
+
+
+@pytest.mark.parametrize("key", FANTASIA_P)
+def test_the_p_values_of_fantasia_as_recorded(study_of, key):
+    assert study_of(key, False).one_sided_p == pytest.approx(FANTASIA_P[key], rel=0.03)
+
+
+@pytest.mark.parametrize("key", ["sdnn_ms", "pnn50_per_hour", pytest.param("pli", marks=MOVES_P)])
+def test_cleaning_hardly_moves_the_p_values_of_fantasia(study_of, key):
+    assert study_of(key, True).one_sided_p == pytest.approx(FANTASIA_P[key], rel=0.15)
+
+
+@pytest.mark.parametrize("is_cleaned", [True, False])
 @pytest.mark.parametrize(
-    ("key", "higher", "p", "overlaps", "ends", "slack"),
+    ("key", "higher", "overlaps", "ends", "slack"),
     [
-        ("sdnn_ms", "Young", 0.011, (0.97, 0.97), [None], 0.02),
-        ("pnn50_per_hour", "Young", 0.0013, (0.42, 0.38), [2000], 0.02),
-        ("pli", "Old", 0.0005, (0.83, 0.74), [2500, 3000], 0.04),
+        ("sdnn_ms", "Young", (0.97, 0.97), [None], 0.02),
+        ("pnn50_per_hour", "Young", (0.42, 0.38), [2000], 0.02),
+        ("pli", "Old", (0.83, 0.74), [2500, 3000], 0.04),
     ],
 )
-def test_fantasia(fantasia, key, higher, p, overlaps, ends, slack):
-    uncleaned = replace(fantasia, settings=SETTINGS.updated({"cleaning.enabled": False}))
-    parts = list_parts(uncleaned, first_beats=PAPER_BEATS)
-    groups = {name: [part for part in parts if part.group == name] for name in FANTASIA}
-    study = length_bootstrap(groups, key)
+def test_fantasia(study_of, key, higher, overlaps, ends, slack, is_cleaned):
+    study = study_of(key, is_cleaned)
     row = study.lengths.tolist().index
     assert study.groups[0] == higher
-    assert study.one_sided_p == pytest.approx(p, rel=0.03)
     assert study.overlap_errors[[row(150), row(300)]] == pytest.approx(overlaps, abs=slack)
     assert summary.needed_lengths(study, 0.05)[1] in ends
     closest = (study.full_values[0].min(), study.full_values[1].max())

@@ -8,6 +8,7 @@ from sklearn.linear_model import LogisticRegression
 from hrvcore.classify import paper
 from hrvcore.core.errors import HrvError
 from hrvcore.rhythm import chances, linear, store
+from tools import datasets
 from tools.evaluation.rhythm import Judged, af_scores
 from tools.evaluation.scores import pooled
 from tools.training import heart_failure, rhythm
@@ -35,9 +36,9 @@ def test_plain_logistic_matches_scikit_learn():
     np.testing.assert_allclose(ours, theirs, atol=0.002)
 
 
-def test_no_test_person_calibrates_the_rhythm(data):
-    data("physionet/mitdb")
-    assert [n for n in (101, 201, 202, 221) if rhythm.is_training_person(f"mitdb/{n}")] == [101]
+def test_no_test_person_calibrates_the_rhythm():
+    numbers = (*datasets.DS1, 201, *datasets.DS2)
+    assert tuple(n for n in numbers if rhythm.is_training_person(f"mitdb/{n}")) == datasets.DS1
 
 
 def test_training_reproduces_a_shipped_model(data):
