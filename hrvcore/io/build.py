@@ -13,6 +13,10 @@ from hrvcore.io.options import Request
 
 # Arrival stamps lag by seconds and catch up. Only a longer lag that stays is lost data.
 _LOST_AFTER_MS = 5_000
+# Stamps in whole seconds scatter by one, so with no bursts a lag that stays shows sooner.
+_LOST_SOONEST_MS = 1_500
+# Losses too small to place, such as single beats, may put the beats this far behind the clock.
+_MOST_BEHIND_MS = 20_000
 _LONGEST_DROPOUT_MS = 86_400_000
 _OVERFLOWED = 65_535  # what a 16-bit counter gives for no value
 
@@ -111,8 +115,28 @@ def _lost_time_ms(rr_ms: Floats, stamps_s: Floats, stamps_are_beats: bool) -> Fl
         return np.where(unexplained_ms > 0.3 * typical_ms, np.round(unexplained_ms, 3), restarts_ms)
     if not (steps_ms > 0).any():
         return restarts_ms
-    burst_ms = np.quantile(steps_ms[steps_ms > 0], 0.9, method="lower")
-    lag_ms = stamps_s * 1000 - np.cumsum(rr_ms)
-    lasting_ms = np.diff(np.fmin.accumulate(lag_ms[::-1])[::-1])
-    is_lost = lasting_ms > max(_LOST_AFTER_MS, 2 * burst_ms)
-    return np.where(is_lost, np.round(lasting_ms, 3), restarts_ms)
+    burst_ms = float(np.quantile(steps_ms[steps_ms > 0], 0.9, method="lower"))
+    # A clock that is put back must not hide the gaps before. One stray stamp puts nothing back.
+    is_put_back = (restarts_ms > 0) & (steps_ms + np.append(0, steps_ms[:-1]) < -_LOST_AFTER_MS)
+    put_back_ms = np.append(0, np.cumsum(np.where(is_put_back, at_end_ms, 0)))
+    lost_ms = _lasting_lags_ms(stamps_s * 1000 - put_back_ms - np.cumsum(rr_ms), burst_ms)
+    return np.where(lost_ms > 0, lost_ms, restarts_ms)
+
+
+def _lasting_lags_ms(lag_ms: Floats, burst_ms: float) -> Floats:
+    """Return the time lost before each row but the first, from how far each stamp runs ahead.
+
+    A late row catches up and lost time never does, so the time lost up to a row is the least lag
+    from there on. A gap lies where that floor jumps. It takes all that the floor has risen since
+    the gap before, or the rounding of thousands of stamps would add up to minutes.
+    """
+    floor_ms = np.fmin.accumulate(lag_ms[::-1])[::-1]
+    floor_ms = np.fmax.accumulate(floor_ms)  # the last rows may have no stamp
+    scatter_ms = np.nanquantile(lag_ms - floor_ms, 0.99)
+    least_ms = np.clip(1.5 * scatter_ms, _LOST_SOONEST_MS, max(_LOST_AFTER_MS, 2 * burst_ms))
+    is_lost = np.diff(floor_ms) > least_ms
+    level_ms = np.maximum.accumulate(np.where(np.append(True, is_lost), floor_ms, -np.inf))
+    is_lost |= np.diff((floor_ms - level_ms) // max(_MOST_BEHIND_MS, least_ms)) > 0
+    lost_ms = np.zeros(is_lost.size)
+    lost_ms[is_lost] = np.diff(floor_ms[1:][is_lost], prepend=floor_ms[0])
+    return np.round(lost_ms, 3)

@@ -32,6 +32,7 @@ from hrvcore.io.tables.columns import read_table
 from hrvcore.io.tables.delimited import parse_table
 from hrvcore.io.text import is_text, to_datetime, to_utf8
 from hrvcore.io.wfdb.annotations import parse_annotations
+from hrvcore.io.wfdb.header import UNKNOWN_DATE
 from hrvcore.io.wfdb.record import ANNOTATORS, read_wfdb
 from hrvcore.settings import Settings
 
@@ -158,6 +159,7 @@ def _read_text(text: bytes, request: Request) -> Recording:
         raise HrvError("This is a WFDB header. End its name in .hea and add the record's files.")
     recording = read_table(parse_table(text), request, "Text")
     # Elite HRV keeps the start time only in the file's name.
-    if not recording.start_time and (named := _START_IN_NAME.search(request.name)):
+    is_dated = recording.start_time and recording.start_time.date() != UNKNOWN_DATE
+    if not is_dated and (named := _START_IN_NAME.search(request.name)):
         return replace(recording, start_time=to_datetime(named.expand(r"\1 \2:\3:\4")))
     return recording

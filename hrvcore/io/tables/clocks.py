@@ -1,14 +1,21 @@
 """Time columns: their unit, and the moment at which they start."""
 
-from datetime import datetime
+import re
+from datetime import datetime, time, timedelta
 
 import numpy as np
 
 from hrvcore.core.arrays import Floats
 from hrvcore.io.tables.table import SECONDS_PER, Column, Table
 from hrvcore.io.text import from_unix, to_datetime
+from hrvcore.io.wfdb.header import UNKNOWN_DATE
 
 _DAY_S = 86_400
+_MOST_PUT_BACK_S = 3_600  # across midnight: by a late stamp, or at the end of summer time
+_TIME_OF_DAY = re.compile(r"(?<![\d:])([01]?\d|2[0-3]):\d\d:\d\d(?!\d)")
+_STOPWATCH = re.compile(r"elapsed|duration|since|cumul|offset|relative")
+# A stopwatch also counts from 0:00:00, and may run a little before the first beat comes.
+_STOPWATCH_START_S = 300
 _LEAST_SAMPLING_HZ, _LEAST_WAVE_HZ = 20, 10  # a mouse's heart beats at 10 Hz
 _MOST_STATED_HZ, _MOST_GUESSED_HZ = 50_000, 10_000
 
@@ -82,7 +89,9 @@ def in_seconds(column: Column, values: Floats, scale: float) -> Floats:
     seconds = values.copy()
     known = np.isfinite(seconds)
     steps_s = np.diff(seconds[known], prepend=seconds[known][:1])
-    seconds[known] += _DAY_S * np.cumsum((steps_s < -_DAY_S / 2) & (steps_s > -_DAY_S))
+    is_on = (steps_s < -_DAY_S / 2) & (steps_s > -_DAY_S)
+    is_back = (steps_s >= _DAY_S - _MOST_PUT_BACK_S) & (seconds[known] < _DAY_S)
+    seconds[known] += _DAY_S * (np.cumsum(is_on) - np.cumsum(is_back))
     return seconds
 
 
@@ -96,4 +105,14 @@ def start_time(columns: tuple[Column, ...]) -> datetime | None:
         )
         if is_stamp and (moment := from_unix(column.values[0] * (stated_scale(column) or 0))):
             return moment
-    return None
+    return next(filter(None, map(_time_of_day, columns)), None)
+
+
+def _time_of_day(column: Column) -> datetime | None:
+    """Return the first stamp of a clock that has no date, or none that can be read."""
+    has_hours = column.is_clock and any(map(_TIME_OF_DAY.search, column.cells))
+    if not has_hours or _STOPWATCH.search(column.words):
+        return None
+    start_s = float(column.values[0]) % _DAY_S
+    midnight = datetime.combine(UNKNOWN_DATE, time())
+    return midnight + timedelta(seconds=start_s) if start_s >= _STOPWATCH_START_S else None
