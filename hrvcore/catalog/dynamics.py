@@ -175,6 +175,7 @@ INDICES: tuple[Index, ...] = (
         neurokit_name="HRV_ApEn",
         neurokit_difference=_TEMPLATES_DIFFER,
         on_batch=_stacked(stacked.template_entropies, 1),
+        most_lost=0.25,
     ),
     _entropy(
         "mse_short",
@@ -283,6 +284,7 @@ INDICES: tuple[Index, ...] = (
         read=_word_share("2LV"),
         meaning="The share of three-beat words that rise twice or fall twice.",
         on_batch=_stacked(stacked.symbols, 2),
+        most_lost=0.3,
     ),
     _symbolic(
         "symbolic_2uv_pct",
@@ -329,6 +331,7 @@ INDICES: tuple[Index, ...] = (
         neurokit_name="HRV_CD",
         neurokit_difference="NeuroKit2 embeds in two dimensions only, so it stays under 2; it has "
         "no Theiler window, and fits across the plateau of the correlation integral.",
+        most_lost=0.25,
     ),
     _dynamics(
         "capacity_dim",
@@ -359,6 +362,7 @@ INDICES: tuple[Index, ...] = (
         "for chaos, but for noise too.",
         source="Rosenstein 1993",
         bounds=SIGNED,
+        most_lost=0.3,
     ),
     _dynamics(
         "lyapunov_wolf",
@@ -369,6 +373,7 @@ INDICES: tuple[Index, ...] = (
         meaning="The same rate, from one neighbour at a time; more easily misled by noise.",
         source="Wolf 1985",
         bounds=SIGNED,
+        most_lost=0.3,
     ),
     _recurrence(
         "recurrence_rate_pct",
@@ -401,6 +406,7 @@ INDICES: tuple[Index, ...] = (
         "steps",
         read=lambda result: result.mean("longest_line"),
         meaning="The most beats (or samples) for which two stretches stay alike.",
+        most_lost=0.05,
     ),
     _recurrence(
         "mean_line",
@@ -408,6 +414,7 @@ INDICES: tuple[Index, ...] = (
         "steps",
         read=lambda result: result.mean("mean_line"),
         meaning="For how many beats (or samples) two stretches stay alike, on average.",
+        most_lost=0.05,
     ),
     _recurrence(
         "line_entropy",
@@ -415,5 +422,6 @@ INDICES: tuple[Index, ...] = (
         "",
         read=lambda result: result.mean("line_entropy"),
         meaning="How varied the lengths of the diagonal lines are.",
+        most_lost=0.1,
     ),
 )

@@ -33,6 +33,8 @@ _BANDS = {
     "LF": ("waves of 7 to 25 s, mostly from the control of blood pressure", 120, 240),
     "HF": ("waves of 2.5 to 7 s, mostly from breathing by way of the vagus nerve", 60, 0),
 }
+# Gaps hardly shift a band's power, but beyond these one window in ten is off by over a third.
+_MOST_LOST, _MOST_LOST_FOR_HF = 0.25, 0.3
 
 _OTHER_WELCH = (
     "NeuroKit2 takes Welch windows of half the recording, drops the power "
@@ -58,6 +60,7 @@ _spectral = partial(
     set_by_spectrum=True,
     clock_limit=methodcaller("coarsest_tick_ms", "HF"),
     neurokit_difference=_OTHER_WELCH,
+    most_lost=_MOST_LOST,
 )
 
 
@@ -69,6 +72,7 @@ def _declare_band(name: str) -> list[Index]:
         advised_duration_s=advised_s,
         clock_limit=methodcaller("coarsest_tick_ms", name),
         read_variant=describe_vlf if name == "VLF" else None,
+        most_lost=_MOST_LOST_FOR_HF if name == "HF" else _MOST_LOST,
     )
     # Kubios reports a band's logarithm, share and peak. It has no ULF, which is the Task Force's.
     derived = band if name == "ULF" else partial(band, source="Kubios 2019")

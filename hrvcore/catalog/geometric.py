@@ -29,6 +29,7 @@ INDICES = (
         neurokit_difference="NeuroKit2's bins start at multiples of 1/128 s; ours are centred on "
         "them.",
         clock_limit=lambda h: h.coarsest_tick_ms,
+        most_lost=0.4,
     ),
     Index(
         "tinn_ms", "TINN", "ms", "geometric", measure_histogram, lambda h: h.tinn_ms,

@@ -77,6 +77,10 @@ class Index:
         The coarsest tick of the recorder's clock that leaves the value alone, as a multiple of
         RMSSD; or a function that reads it, in ms, from the measure's result.
         ``python -m benchmarks.clock`` shows whether it fits.
+    most_lost
+        The share of a window that may lack usable beats. Up to it, a chest strap's gaps shift the
+        median of five-minute values by under a tenth; ``python -m benchmarks.gaps`` shows it.
+        Only the level of the rate goes beyond half, where a stretch is graded poor.
     read_variant
         For a key that has more than one meaning, says in a sentence which one a series gets.
     running
@@ -111,6 +115,7 @@ class Index:
     from_neurokit: bool = False
     reads_signals: bool = False
     clock_limit: float | Callable[[Any], float] = math.inf
+    most_lost: float = 0.5
     read_variant: Callable[[NNSeries, Settings], str] | None = None
     running: Callable[[NNSeries, int, Settings], Floats] | None = None
     on_batch: BatchForm | None = None

@@ -56,6 +56,7 @@ INDICES = (
         "Task Force 1996", min_beats=1, keeps_trend=True,
         set_by_values=True, set_by_spectrum=True, neurokit_name="HRV_MeanNN", from_neurokit=True,
         essential=True,
+        most_lost=0.8,
     ),
     Index(
         "mean_hr_bpm", "Mean heart rate", "bpm", "time", measure_spread,
@@ -64,6 +65,7 @@ INDICES = (
         "Task Force 1996", min_beats=1, keeps_trend=True,
         set_by_values=True, set_by_spectrum=True,
         essential=True,
+        most_lost=0.8,
     ),
     Index(
         "min_hr_bpm", "Lowest heart rate", "bpm", "time", measure_running_rate,
@@ -95,6 +97,7 @@ INDICES = (
         "Acharya 2006", advised_duration_s=60,
         set_by_values=True, set_by_spectrum=True,
         clock_limit=_coarsest_tick_for_sd_ms,
+        most_lost=0.2,
     ),
     Index(
         "cv_pct", "CV", "%", "time", measure_spread, lambda s: 100 * s.sd_ms / s.mean_ms,
@@ -127,6 +130,7 @@ INDICES = (
         "Task Force 1996", advised_duration_s=60,
         kind="count",
         clock_limit=_COUNT_CLOCK_LIMIT,
+        most_lost=0.1,
     ),
     Index(
         "pnn50_pct", "pNN50", "%", "time", measure_steps,
@@ -145,12 +149,14 @@ INDICES = (
         "Hernández Cáceres 2002", advised_duration_s=60,
         kind="rate", running=running_pnn50_per_hour,
         clock_limit=_COUNT_CLOCK_LIMIT,
+        most_lost=0.4,
     ),
     Index(
         "median_rr_ms", "Median RR", "ms", "time", measure_spread, lambda s: s.median_ms,
         "Half of the intervals are shorter than this; a few wrong beats hardly move it.",
         "Makowski 2021", min_beats=1, keeps_trend=True,
         set_by_values=True, neurokit_name="HRV_MedianNN", from_neurokit=True,
+        most_lost=0.8,
     ),
     Index(
         "mad_rr_ms", "MAD", "ms", "time", measure_spread, lambda s: s.mad_ms,
@@ -185,6 +191,7 @@ INDICES = (
         "How many times an interval differs from the one before by more than x, which you can set.",
         "Mietus 2002", advised_duration_s=60,
         kind="count", read_variant=_describe_x, clock_limit=_COUNT_CLOCK_LIMIT,
+        most_lost=0.1,
     ),
     Index(
         "pnnx_pct", "pNNx", "%", "time", measure_steps,

@@ -32,10 +32,20 @@ _band = partial(
     _declare, family="wavelet", measure=band_powers, source="Torrence 1998", skewed=True
 )
 _level = partial(
-    _declare, family="wavelet", measure=decompose, source="Rosso 2001", clock_limit=0.9
+    _declare,
+    family="wavelet",
+    measure=decompose,
+    source="Rosso 2001",
+    clock_limit=0.9,
+    most_lost=0.2,
 )
 _coupling = partial(
-    _declare, family="bispectrum", measure=bispectrum, source="Acharya 2006", min_duration_s=60
+    _declare,
+    family="bispectrum",
+    measure=bispectrum,
+    source="Acharya 2006",
+    min_duration_s=60,
+    most_lost=0.2,
 )
 
 
@@ -69,6 +79,7 @@ INDICES = (
         read=attrgetter("lf.mean_ms2"),
         meaning="The strength of the slow waves that blood pressure control makes, averaged over "
         "the scalogram.",
+        most_lost=0.2,
     ),
     _band(
         "wavelet_hf_ms2",
@@ -77,6 +88,7 @@ INDICES = (
         read=attrgetter("hf.mean_ms2"),
         meaning="The strength of the fast waves that breathing makes, averaged over the scalogram.",
         clock_limit=0.6,
+        most_lost=0.3,
     ),
     _band(
         "wavelet_lf_hf",
@@ -85,6 +97,7 @@ INDICES = (
         read=_lf_hf,
         meaning="Mean wavelet LF power over mean HF power. Slow breathing raises it by itself.",
         clock_limit=0.6,
+        most_lost=0.2,
     ),
     _level(
         "wavelet_entropy",
@@ -113,6 +126,7 @@ INDICES = (
         skewed=True,
         meaning="The mean size of the bispectrum. It grows with variability as well as with "
         "coupling.",
+        most_lost=0.05,
     ),
     _coupling(
         "bispectrum_phase_entropy",

@@ -30,7 +30,7 @@ _FEWEST_SPECTRA = 6
 
 
 def day_figure(day: Day, index: Index, night: Night | None) -> go.Figure:
-    """Draw heart rate, one index and the ectopic beats. Left-out windows are marked, not joined."""
+    """Draw heart rate, one index and the ectopic beats. Windows without HRV are marked."""
     windows, hours = day.windows, (day.times_s + WINDOW_S / 2) / HOUR_S
     names = [day.name_time(time_s) for time_s in day.times_s]
     figure = make_subplots(
@@ -41,13 +41,13 @@ def day_figure(day: Day, index: Index, night: Night | None) -> go.Figure:
         line = go.Scatter(x=hours, y=windows[key], mode="lines+markers", name="", **hover)
         figure.add_trace(line.update(line_color=colour, marker_size=3, showlegend=False), row, 1)
     recorded_s = windows["recorded_s"].where(windows["recorded_s"] >= _LEAST_RECORDED_S)
-    rough_bpm = 60 * windows["n_beats"] / recorded_s
+    rough_bpm = windows["mean_hr_bpm"].fillna(60 * windows["n_intervals"] / recorded_s)
     for reason, (colour, symbol) in _LEFT_OUT.items():
         if not (is_out := (windows["left_out"] == reason).to_numpy()).any():
             continue
         marker = {"color": colour, "symbol": symbol, "size": 6}
         dots = go.Scatter(x=hours, y=rough_bpm.where(is_out), mode="markers", **hover)
-        figure.add_trace(dots.update(marker=marker, name=f"Left out: {reason.lower()}"), 1, 1)
+        figure.add_trace(dots.update(marker=marker, name=f"No HRV: {reason.lower()}"), 1, 1)
         figure.add_trace(_stripes(day, is_out, tint(colour, 0.25), "x2", "y6"))
     for kind, colour in zip(ECTOPIC_KINDS, (PINK, SKY), strict=True):
         bars = go.Bar(

@@ -4,12 +4,21 @@ import numpy as np
 import pytest
 
 import hrvcore
+from hrvcore.catalog import select
 from hrvcore.cleaning.clean import clean
 from hrvcore.core.errors import Undefined
 from hrvcore.core.recording import Episode
 from hrvcore.stats.day import summary
 from hrvcore.stats.day.night import Night, estimate_night
-from hrvcore.stats.day.windows import GAPS, OTHER_RHYTHM, measure_day, seconds_after_midnight
+from hrvcore.stats.day.windows import (
+    GAPS,
+    OTHER_RHYTHM,
+    POOR,
+    measure_day,
+    seconds_after_midnight,
+    start_clock_s,
+)
+from hrvcore.stats.trend import follow
 
 SETTINGS = hrvcore.Settings()
 HOUR_S = 3600
@@ -78,3 +87,68 @@ def test_a_real_day_has_its_night_at_night(data):
     night = estimate_night(day)
     assert night.holds(np.array([1, 4, 12, 18]) * HOUR_S).tolist() == [True, True, False, False]
     assert day.windows["n_beats"].sum() == pytest.approx(recording.beat_times_s.size, rel=0.002)
+
+
+def strap(lost_s):
+    """Three hours at 75 bpm with a wave of 20 ms at 0.25 Hz, less ``lost_s`` of every 30 s."""
+    times_s = [0.0]
+    while (now_s := times_s[-1]) < 3 * HOUR_S:
+        times_s.append(now_s + 0.8 + 0.02 * np.sin(2 * np.pi * 0.25 * now_s))
+    times_s = np.array([time_s for time_s in times_s if time_s % 30 <= 30 - lost_s])
+    recording = hrvcore.Recording.from_beats(times_s, None, np.diff(times_s) > 3)
+    return clean(recording, SETTINGS.cleaning)
+
+
+@pytest.mark.parametrize(("lost_s", "n_kept"), [(6, 3), (11, 2), (19, 1), (26, 0)])
+def test_each_index_uses_a_window_as_far_as_it_bears_gaps(lost_s, n_kept):
+    # A sine of amplitude A, sampled every T, steps by √2 A sin(π f T) and has the power A²/2.
+    expected = {"mean_hr_bpm": 75, "rmssd_ms": 2**0.5 * 20 * np.sin(np.pi * 0.2), "hf_ms2": 200}
+    cleaned = strap(lost_s)
+    windows = measure_day(cleaned, SETTINGS, None).windows
+    trend = follow(cleaned.nn, select(expected), SETTINGS, 300, 300)
+    for place, (key, value) in enumerate(expected.items()):
+        for found in (windows[key].to_numpy(), trend.values[key]):
+            if place < n_kept:
+                assert found[:-1] == pytest.approx(value, rel=0.1)
+            else:
+                assert np.isnan(found).all()
+                assert "gaps" in trend.reasons[key]
+
+
+def test_the_beat_that_ends_a_gap_does_not_raise_the_rate_of_all_beats():
+    hours = summary.hourly_table(measure_day(strap(6), SETTINGS, None))
+    assert hours["Rate of all beats (bpm)"].tolist() == pytest.approx([75] * 3, abs=0.3)
+
+
+def test_irregular_beats_are_poor_quality_and_no_other_rhythm():
+    cleaned = replace(strap(6), rhythms=(Episode(310, 390, "irregular"), Episode(610, 690, "af")))
+    left_out = measure_day(cleaned, SETTINGS, None).windows["left_out"]
+    assert left_out[:4].tolist() == ["", POOR, OTHER_RHYTHM, ""]
+
+
+def test_a_count_needs_a_nearly_whole_window_and_a_short_window_its_half():
+    assert "90%" in follow(strap(6).nn, select("nn50"), SETTINGS, 300, 300).reasons["nn50"]
+    trend = follow(strap(19).nn, select("mean_hr_bpm"), SETTINGS, 30, 30)
+    assert np.isnan(trend.values["mean_hr_bpm"]).all()
+
+
+@pytest.mark.parametrize(
+    ("user", "in_bed_h", "out_of_bed_h"), [("user_01", 0.77, 7.5), ("user_22", 1.1, 7.07)]
+)
+def test_a_chest_straps_night_is_the_time_in_bed(data, user, in_bed_h, out_of_bed_h):
+    recording = hrvcore.read(data(f"healthy/mmash/{user}/RR.csv.gz"))
+    day = measure_day(clean(recording, SETTINGS.cleaning), SETTINGS, start_clock_s(recording))
+    night = estimate_night(day)
+    found_h = (night.start_s / HOUR_S % 24, night.end_s / HOUR_S % 24)
+    assert found_h == pytest.approx((in_bed_h, out_of_bed_h), abs=0.5)
+    assert day.windows["rmssd_ms"].notna().mean() > 0.8
+
+
+def test_a_noisy_strap_still_gives_the_rate_by_night_and_day(data):
+    recording = hrvcore.read(data("healthy/mmash/user_04/RR.csv.gz"))
+    day = measure_day(clean(recording, SETTINGS.cleaning), SETTINGS, start_clock_s(recording))
+    night = estimate_night(day)
+    assert night.holds(np.array([2, 6, 9, 20]) * HOUR_S).tolist() == [True, True, False, False]
+    text = summary.describe_night(day, night)
+    assert text.startswith("The heart beat")
+    assert "nan" not in text

@@ -6,7 +6,7 @@ import numpy as np
 
 from hrvcore.core.arrays import Bools, Floats
 from hrvcore.core.errors import HrvError, Undefined
-from hrvcore.stats.day.windows import DAY_S, HOUR_S, WINDOW_S, Day
+from hrvcore.stats.day.windows import DAY_S, FEWEST_IN_HOUR, HOUR_S, WINDOW_S, Day
 
 _SHORTEST_H, _LONGEST_H = 4, 10
 _LEAST_USABLE_H = 14
@@ -43,7 +43,8 @@ def estimate_night(day: Day) -> Night:
     is_usable, per_hour = np.isfinite(rates_bpm), HOUR_S // WINDOW_S
     n_slots = DAY_S // WINDOW_S
     slots = (day.times_s[is_usable] // WINDOW_S).astype(int) % n_slots
-    if np.unique(slots).size < _LEAST_USABLE_H * per_hour:
+    n_in_each_hour = np.bincount(np.unique(slots) // per_hour)
+    if (n_in_each_hour >= FEWEST_IN_HOUR).sum() < _LEAST_USABLE_H:
         raise Undefined(f"Estimating the night needs {_LEAST_USABLE_H} usable hours of the 24.")
     # Exercise would otherwise make all the rest of the day look like night.
     capped_bpm = np.minimum(rates_bpm[is_usable], np.percentile(rates_bpm[is_usable], 75))

@@ -8,11 +8,19 @@ from hrvcore.catalog import CATALOG
 from hrvcore.core.text import format_duration, format_number
 from hrvcore.rhythm.findings import format_share
 from hrvcore.stats.day.night import Night
-from hrvcore.stats.day.windows import DAY_S, ECTOPIC_KINDS, HOUR_S, KEYS, WINDOW_S, Day
+from hrvcore.stats.day.windows import (
+    DAY_S,
+    ECTOPIC_KINDS,
+    FEWEST_IN_HOUR,
+    HOUR_S,
+    KEYS,
+    WINDOW_S,
+    Day,
+)
 from hrvcore.stats.wording import join_words
 
-# The fewest usable windows whose median stands for an hour, and for a night or a day.
-_FEWEST_IN_HOUR, _FEWEST_IN_PERIOD = 3, 12
+# The fewest usable windows whose median stands for a night or a day.
+_FEWEST_IN_PERIOD = 12
 _ALL_BEATS = "Rate of all beats (bpm)"
 
 
@@ -23,7 +31,7 @@ def hourly_table(day: Day) -> pd.DataFrame:
         name = day.name_time(HOUR_S * hour)
         if day.clock_s is not None:
             name = f"Day {HOUR_S * hour // DAY_S + 1:.0f}, {name}"
-        medians = _medians(windows, _FEWEST_IN_HOUR)
+        medians = _medians(windows, FEWEST_IN_HOUR)
         row = {"Hour": name, "Usable windows": int((windows["left_out"] == "").sum())}
         row |= {CATALOG[key].title: medians[key] for key in KEYS}
         row |= {_ALL_BEATS: _rate_of_all_bpm(windows), "AF (% of time)": 100 * af_share(windows)}
@@ -64,20 +72,31 @@ def describe_night(day: Day, night: Night) -> str:
     by_night, by_day = (
         _medians(day.windows[rows], _FEWEST_IN_PERIOD) for rows in (is_night, ~is_night)
     )
+    too_few = "HRV by night and by day cannot be compared: each needs an hour of usable windows."
     if math.isnan(by_night["mean_hr_bpm"] + by_day["mean_hr_bpm"]):
-        return "HRV by night and by day cannot be compared: each needs an hour of usable windows."
-    return (
+        return too_few
+    rate = (
         f"The heart beat {by_night['mean_hr_bpm']:.0f} times a minute by night and "
-        f"{by_day['mean_hr_bpm']:.0f} by day. RMSSD was {format_number(by_night['rmssd_ms'])} ms "
-        f"by night and {format_number(by_day['rmssd_ms'])} ms by day."
+        f"{by_day['mean_hr_bpm']:.0f} by day."
+    )
+    if math.isnan(by_night["rmssd_ms"] + by_day["rmssd_ms"]):
+        return f"{rate} {too_few}"
+    return (
+        f"{rate} RMSSD was {format_number(by_night['rmssd_ms'])} ms by night and "
+        f"{format_number(by_day['rmssd_ms'])} ms by day."
     )
 
 
 def describe_windows(day: Day) -> str:
     counts = day.windows["left_out"].value_counts()
-    usable = f"{counts.get('', 0):,} of {len(day.windows):,} five-minute windows are usable."
-    reasons = [f"{reason.lower()} ({count:,})" for reason, count in counts.items() if reason]
-    return f"{usable} Left out: {join_words(reasons)}." if reasons else usable
+    n_usable = counts.get("", 0)
+    text = f"{n_usable:,} of {len(day.windows):,} five-minute windows are usable."
+    if reasons := [f"{reason.lower()} ({count:,})" for reason, count in counts.items() if reason]:
+        text += f" Left out: {join_words(reasons)}."
+    n_values = day.windows[list(KEYS)].count()
+    if others := [f"{CATALOG[key].label} {n:,}" for key, n in n_values.items() if n != n_usable]:
+        text += f" Indices differ in how many gaps they bear. Windows used: {join_words(others)}."
+    return text
 
 
 def describe_burden(day: Day, from_file: bool) -> str:
@@ -97,7 +116,7 @@ def describe_burden(day: Day, from_file: bool) -> str:
 def _rate_of_all_bpm(windows: pd.DataFrame) -> float:
     """Unlike the other values, this one is there in atrial fibrillation too."""
     recorded_s = windows["recorded_s"].sum()
-    return 60 * windows["n_beats"].sum() / recorded_s if recorded_s >= 60 else math.nan
+    return 60 * windows["n_intervals"].sum() / recorded_s if recorded_s >= 60 else math.nan
 
 
 def _medians(windows: pd.DataFrame, fewest: int) -> dict[str, float]:

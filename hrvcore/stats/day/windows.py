@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.integrate import cumulative_trapezoid
 
 from hrvcore.catalog import select
-from hrvcore.catalog.evaluate import evaluate, evidence
+from hrvcore.catalog.evaluate import evidence
 from hrvcore.cleaning.cleaned import Cleaned
 from hrvcore.core.arrays import Floats, Progress, fingerprint
 from hrvcore.core.errors import Undefined
@@ -19,16 +19,21 @@ from hrvcore.core.recording import Recording
 from hrvcore.core.text import format_duration
 from hrvcore.measures.frequency import measure_spectrum
 from hrvcore.settings import Settings
+from hrvcore.stats.trend import evaluate_window
 
 WINDOW_S, HOUR_S, DAY_S = 300, 3600, 86_400
 LONG_FROM_S = 3 * HOUR_S
+FEWEST_IN_HOUR = 3  # windows that can stand for an hour
 KEYS = ("mean_hr_bpm", "rmssd_ms", "sdnn_ms", "vlf_ms2", "lf_ms2", "hf_ms2", "lf_hf")
 # Why a window is left out.
 OTHER_RHYTHM, GAPS, POOR = "Not sinus rhythm", "Gaps", "Poor quality"
 ECTOPIC_KINDS = ("ventricular", "supraventricular")
 
 _MOST_OTHER_RHYTHM = 0.2
-_LEAST_RECORDED = 0.8
+# A window that an end of the recording cuts shorter than this no longer stands for five minutes.
+_LEAST_INSIDE = 0.8
+# With less the grade is poor anyway, and gaps are the plainer reason.
+_LEAST_RECORDED = 0.5
 _SPECTRUM_POINTS = 150
 
 
@@ -40,10 +45,11 @@ class Day:
     ----------
     windows
         A row for each. ``start_s`` counts from the start of the recording. ``left_out`` is empty,
-        or says why the ``KEYS`` have no value. The rest count everything: ``recorded_s``, ``af_s``,
-        ``n_beats``, and the beats of each of ``ECTOPIC_KINDS``.
+        or says why the window gives no HRV; in sinus rhythm it may still give the heart rate. Each
+        of the ``KEYS`` is also NaN where more is lost than it bears. The rest count everything:
+        ``recorded_s``, ``af_s``, ``n_beats``, ``n_intervals``, and each of ``ECTOPIC_KINDS``.
     psd_ms2_hz
-        A row for each window at the frequencies ``f_hz``; NaN where it is left out.
+        A row for each window at the frequencies ``f_hz``; NaN where it has no LF power.
     clock_s
         The time of day at which the recording starts, in seconds after midnight, if it is known.
     """
@@ -94,19 +100,21 @@ def measure_day(
     first_s = start_s - (start_s + (clock_s or 0)) % WINDOW_S
     starts_s = first_s + WINDOW_S * np.arange(math.ceil((end_s - first_s) / WINDOW_S))
     f_hz = np.linspace(0, 1.2 * settings.spectrum.hf_high_hz, _SPECTRUM_POINTS + 1)[1:]
-    indices = select(KEYS)
+    # The grade judges variability. The doubtful beats that make it poor hardly move a mean.
+    rate = select("mean_hr_bpm")
+    indices_for = {"": select(KEYS), POOR: rate, GAPS: rate, OTHER_RHYTHM: []}
 
     def measure(start_s: float) -> tuple[dict[str, object], Floats]:
         window = cleaned.between(start_s, start_s + WINDOW_S)
-        row: dict[str, object] = {"start_s": start_s, "left_out": _why_left_out(window)}
-        row |= dict.fromkeys(KEYS, math.nan) | _count(window)
+        left_out = _why_left_out(window)
+        found = evaluate_window(window.nn, WINDOW_S, indices_for[left_out], settings)
+        values = {key: each.value for key, each in found.items() if each.value is not None}
+        row: dict[str, object] = {"start_s": start_s, "left_out": left_out}
+        row |= dict.fromkeys(KEYS, math.nan) | values | _count(window)
         density = np.full(f_hz.size, np.nan)
-        if not row["left_out"]:
-            found = evaluate(window.nn, indices, settings)
-            row |= {key: each.value for key, each in found.items() if each.value is not None}
-            if found["lf_ms2"].value is not None:
-                spectrum = evidence(window.nn, measure_spectrum, settings)
-                density = _averaged_onto(f_hz, spectrum.f_hz, spectrum.psd_ms2_hz)
+        if "lf_ms2" in values:
+            spectrum = evidence(window.nn, measure_spectrum, settings)
+            density = _averaged_onto(f_hz, spectrum.f_hz, spectrum.psd_ms2_hz)
         return row, density
 
     rows, densities = zip(*map_threads(measure, starts_s.tolist(), progress), strict=True)
@@ -114,9 +122,13 @@ def measure_day(
 
 
 def _why_left_out(window: Cleaned) -> str:
-    if sum(e.end_s - e.start_s for e in window.rhythms) > _MOST_OTHER_RHYTHM * WINDOW_S:
+    named_s = sum(e.end_s - e.start_s for e in window.rhythms if e.label != "irregular")
+    if named_s > _MOST_OTHER_RHYTHM * WINDOW_S:
         return OTHER_RHYTHM
-    if _recorded_s(window) < _LEAST_RECORDED * WINDOW_S:
+    if sum(e.end_s - e.start_s for e in window.rhythms) > _MOST_OTHER_RHYTHM * WINDOW_S:
+        return POOR  # irregular beats alone may be a loose sensor, and get no rhythm's name
+    is_cut = window.span_s[1] - window.span_s[0] < _LEAST_INSIDE * WINDOW_S
+    if is_cut or _recorded_s(window) < _LEAST_RECORDED * WINDOW_S:
         return GAPS
     return POOR if window.quality.grade == "poor" else ""
 
@@ -132,10 +144,13 @@ def _count(window: Cleaned) -> dict[str, float]:
     lost_s = sum(float(np.diff(np.clip(window.dropouts_s, *span_s)).sum()) for span_s in af_s)
     # A beat on the edge belongs to the window that it ends.
     kinds = window.labels.kinds[window.labels.times_s > window.span_s[0]]
+    n_beats = int(np.sum(kinds != "false"))
     return {
         "recorded_s": _recorded_s(window),
         "af_s": sum(end_s - start_s for start_s, end_s in af_s) - lost_s,
-        "n_beats": int(np.sum(kinds != "false")),
+        "n_beats": n_beats,
+        # The beat that ends a gap ends no interval.
+        "n_intervals": max(n_beats - int(np.sum(window.dropouts_s[:, 1] < window.span_s[1])), 0),
         **{kind: int(np.sum(kinds == kind)) for kind in ECTOPIC_KINDS},
     }
 

@@ -18,6 +18,7 @@ from hrvcore.stats.day.windows import (
     seconds_after_midnight,
     start_clock_s,
 )
+from hrvcore.stats.wording import join_words
 from pages.common.cache import cached
 from pages.common.tables import data_table, download_table
 from pages.common.view import View
@@ -68,13 +69,18 @@ def show_day(view: View) -> None:
     how_computed(
         "Each five minutes is analysed on its own, and an hour, the night and the day show the "
         "**median** of their windows. So SDNN here is that of five minutes, far below the whole "
-        "day's on the Time tab. A window is **left out** if over a fifth of it is a gap or is not "
-        "sinus rhythm, or if its grade is poor; its mark shows the rate of all its beats. **AF** "
+        "day's on the Time tab. A window gives **no HRV** if over half of it is gaps, over a fifth "
+        "is not sinus rhythm, or its grade is poor; a mark shows its heart rate. Each index uses a "
+        f"window only as far as it bears **gaps**: {_describe_limits()} of the time lost. **AF** "
         "(atrial fibrillation or flutter) and ectopic beats are counted in every window.\n\n"
         "The **estimated night** is the stretch of 4 to 10 hours that best parts slow from fast "
         "heart rates. It is no measure of sleep, and being chosen for its low heart rate, it "
         "shows a larger dip than given times do."
     )
+
+
+def _describe_limits() -> str:
+    return join_words(f"{CATALOG[key].label} up to {CATALOG[key].most_lost:.0%}" for key in KEYS)
 
 
 def _ask_clock_s(view: View) -> float | None:
@@ -143,7 +149,10 @@ def _place(day: Day, night: Night) -> str:
 def _credit_labels(view: View) -> str:
     if view.recording.ecg or not view.cleaned.labels.chances.max(axis=1).min() < 1:
         return "This is no diagnosis."
-    return "Timing alone tells the two kinds of beat apart only roughly. This is no diagnosis."
+    return (
+        "Timing alone tells the two kinds of beat apart only roughly, and movement or a loose "
+        "strap can look like either. This is no diagnosis."
+    )
 
 
 def _show_night(day: Day, night: Night) -> None:

@@ -35,10 +35,11 @@ def show_trend(view: View) -> None:
         job = (view.nn, [index], view.settings, window_s, step_s, view.recording)
         trend = cached(follow, *job, progress="Following the index…")
         values = pd.Series(trend.values[index.key])
+        why = trend.reasons.get(index.key)
         if values.isna().all():
-            raise Undefined(f"No window has a value. {trend.reasons[index.key]} Try a longer one.")
+            raise Undefined(f"No window has a value. {why} Try another window or index.")
         chart(trend_lines(trend, [index], view.recording.start_time), "trend")
-        empty = f" {values.isna().sum()} windows have no value." if values.isna().any() else ""
+        empty = f" {values.isna().sum()} windows have no value. {plain(why)}" if why else ""
         st.caption(
             f"Windows of {format_duration(window_s)}, one every {format_duration(step_s)}.{empty} "
             + plain(describe(index))
