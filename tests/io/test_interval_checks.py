@@ -3,6 +3,7 @@
 The tables are built from intervals whose unit, clock and heart rate are known.
 """
 
+import math
 from fnmatch import fnmatchcase
 
 import numpy as np
@@ -304,6 +305,7 @@ DISAGREES = "Taken as ms, ... disagrees with the heart rate in hr."
         case(f"ask unit: {DISAGREES} Give its unit.", "rr", RR, {"hr": BPM * 1.3}),
         case(f"refuse: {DISAGREES} If that is averaged...", "x", RR, {"hr": BPM * 1.3}),
         case(f"refuse: {DISAGREES} If that is averaged...", "x (ms)", RR, {"hr": BPM * 1.3}),
+        case("ms: ...Check both.", "rr (ms)", steady(1000), {"hr": steady(60 * math.exp(-0.15))}),
         case("ms", "rr (ms)", RR, {"weight": BPM * 2}),
         case("ms", "rr (ms)", steady(800), {"hr": steady(20)}),
         case("ms", "rr (ms)", steady(800), {"hr": steady(900)}),
