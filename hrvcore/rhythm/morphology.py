@@ -34,6 +34,10 @@ _BLOCK_BEATS = 300
 _QRS_BANDWIDTH = 0.05  # of dissimilarity, within which two complexes count as alike
 _WHOLE_COMPLEX = slice(BEFORE - 14, BEFORE + 22)
 _QRS_SEARCH, _P_SEARCH = 4, 5  # samples
+_SAME_SHAPE = 0.9  # correlation of slopes
+_ON_TIME = 0.08  # log ratio of the intervals after and before, as a mean over alike beats
+_LEAST_STEP = 1.25  # in size from one beat to the next; breathing changes it more gently
+_NEARBY_BEATS, _LEAST_STEP_SHARE = 21, 0.35  # with every fifth beat odd, 40% of steps are such
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,18 +73,15 @@ def _timing(beat_times_s: Floats) -> Floats:
 def _describe(lead: Floats, times_s: Floats, timing: Floats) -> tuple[Floats, Floats]:
     centres = slope_centres(lead, times_s)
     qrs = cut_waves(lead, centres, LAGS[QRS])
-    distances = dissimilarity(qrs, qrs)
-    alike = np.exp(-np.clip(distances, 0, 1) / _QRS_BANDWIDTH)
-    n_alike = alike.sum(axis=1) + TINY
-    alike /= n_alike[:, None]
+    alike, n_alike, usual_beats = _group(qrs, timing)
+    excess, of_usual_size = _excess_sizes(qrs, alike, usual_beats, timing), usual_beats
+    if excess.any():
+        qrs = _evened(qrs, excess, of_usual_size)
+        alike, n_alike, usual_beats = _group(qrs, timing)
     similar_timing, period = alike @ timing, log_period(qrs)
-    # The usual beat is common, not early and not broad: in bigeminy, counting alone cannot tell.
-    earliness = np.maximum(similar_timing[:, 1] - similar_timing[:, 0], 0)
-    typical = np.argmax(np.log(n_alike) - 4 * earliness - 2 * period)
-    usual_beats = np.argsort(distances[typical], kind="stable")[: max(int(n_alike[typical]), 3)]
 
     centres = _aligned(lead, centres, np.median(qrs[usual_beats], axis=0))
-    waves = cut_waves(lead, centres)
+    waves = _evened(cut_waves(lead, centres), excess, of_usual_size)
     usual = np.median(waves[usual_beats], axis=0)
     mark_ms = (times_s - centres / FS_HZ) * 1000
     qrs_columns = _qrs_features(waves, usual, usual_beats)
@@ -105,6 +106,48 @@ def _describe(lead: Floats, times_s: Floats, timing: Floats) -> tuple[Floats, Fl
         ]
     )
     return np.clip(features, -6, 6).astype(np.float32), usual
+
+
+def _group(qrs: Floats, timing: Floats) -> tuple[Floats, Floats, Ints]:
+    """Return weights that average over each beat's likes, their number, and the usual beats."""
+    distances = dissimilarity(qrs, qrs)
+    alike = np.exp(-np.clip(distances, 0, 1) / _QRS_BANDWIDTH)
+    n_alike = alike.sum(axis=1) + TINY
+    alike /= n_alike[:, None]
+    # The usual beat is common, not early and not broad: in bigeminy, counting alone cannot tell.
+    typical = np.argmax(np.log(n_alike) - 4 * _earliness(alike @ timing) - 2 * log_period(qrs))
+    usual_beats = np.argsort(distances[typical], kind="stable")[: max(int(n_alike[typical]), 3)]
+    return alike, n_alike, usual_beats
+
+
+def _earliness(timing: Floats) -> Floats:
+    return np.maximum(timing[:, 1] - timing[:, 0], 0)
+
+
+def _excess_sizes(qrs: Floats, alike: Floats, usual_beats: Ints, timing: Floats) -> Floats:
+    """Return gain - 1 for beats of the usual shape whose size alternates, and 0 for the rest.
+
+    The network takes a complex of an odd size for a ventricular one. In electrical alternans, as
+    when the heart swings in fluid, such beats keep their shape and are on time.
+    """
+    slopes = np.diff(qrs)
+    template = np.median(slopes[usual_beats], axis=0)
+    gains = np.maximum(slopes @ template / energy(template), TINY)
+    is_alike = correlation(slopes, template) > _SAME_SHAPE
+    is_alike &= _earliness(alike @ timing) < _ON_TIME
+    is_step = np.abs(np.diff(np.log(gains))) > np.log(_LEAST_STEP)
+    is_step &= is_alike[1:] & is_alike[:-1]
+    alternates = uniform_filter1d(np.append(0.0, is_step), _NEARBY_BEATS) > _LEAST_STEP_SHARE
+    return (gains - 1) * (is_alike & alternates)
+
+
+def _evened(waves: Floats, excess: Floats, usual_beats: Ints) -> Floats:
+    """Take away what goes with size: the least-squares slope of each sample on the excess.
+
+    Dividing by the gain would not do, since P and T waves may or may not alternate too.
+    """
+    slopes = excess @ (waves - np.median(waves[usual_beats], axis=0)) / energy(excess)
+    return waves - np.outer(excess, slopes)
 
 
 def _aligned(lead: Floats, centres: Floats, template: Floats) -> Floats:
