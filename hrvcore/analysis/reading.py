@@ -6,6 +6,7 @@ from pathlib import Path
 
 from hrvcore.beats.detect import redetect
 from hrvcore.beats.pulse.detect import redetect_pulse
+from hrvcore.beats.rate_check import with_rate_checked
 from hrvcore.core.errors import HrvError
 from hrvcore.core.recording import Recording
 from hrvcore.io.formats import read_bundle
@@ -122,4 +123,6 @@ def read_each(
 def _with_beats(recording: Recording, settings: Settings) -> Recording:
     if recording.is_pulse:
         return redetect_pulse(recording, settings.detection)
-    return redetect(recording, settings.detection) if recording.source.kind == "ecg" else recording
+    if recording.source.kind == "ecg":
+        recording = redetect(recording, settings.detection)
+    return with_rate_checked(recording) if settings.cleaning.species == "human" else recording

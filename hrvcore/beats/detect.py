@@ -15,6 +15,7 @@ from hrvcore.beats.noise import noisy_stretches_s, stray_beats, unsure_beats
 from hrvcore.beats.other_detectors import detect_with
 from hrvcore.beats.placement import place_beats
 from hrvcore.beats.quality import assess_beats, looks_like_fibrillation
+from hrvcore.beats.rate_check import rate_doubt
 from hrvcore.beats.sampling import check_sampling
 from hrvcore.core.arrays import Bools, Floats
 from hrvcore.core.errors import HrvError
@@ -29,8 +30,13 @@ _EDGE_S = 0.1  # the step into a dead stretch looks like a beat
 _MIN_EDGE_CORRELATION = 0.9
 _MIN_RR_S = 0.1
 _MIN_SHARPNESS = 0.15
+_MOSTLY_LOST = 0.5
 _WARNING_START = "Beat detection: "
 _DETECTED_FIELDS = ("beat_times_s", "labels", "spans_ms", "is_gap", "unreadable_s", "source")
+
+
+class _NoHeartbeats(HrvError):
+    """Holds the cause alone, to which ``detect_recording`` adds the remedy."""
 
 
 def detect_recording(
@@ -52,7 +58,10 @@ def detect_recording(
     if smooth is not lead:
         with suppress(HrvError):  # in a channel of beat markers, the spikes are all there is
             found = _detect([smooth, *helpers], detection, name, delay_s)
-    found = found or _detect([lead, *helpers], detection, name, delay_s)
+    try:
+        found = found or _detect([lead, *helpers], detection, name, delay_s)
+    except _NoHeartbeats as cause:
+        raise _refusal(ecg, name, str(cause)) from None
     return replace(
         found, ecg=ecg, second_ecg=second_ecg, source=replace(found.source, unit=ecg.unit)
     )
@@ -78,7 +87,7 @@ def _detect(leads: list[Waveform], detection: Detection, name: str, delay_s: flo
     lead = leads[0]
     dead_s = merged_stretches(dead_stretches_s(lead))
     if np.diff(dead_s).sum() > lead.duration_s - 0.5:
-        raise _no_heartbeats(name, "the signal is a flat line")
+        raise _NoHeartbeats("the signal is a flat line")
     if len(leads) == 2:
         dead_s = _dead_in_both_s(dead_s, leads[1])
 
@@ -96,7 +105,7 @@ def _detect(leads: list[Waveform], detection: Detection, name: str, delay_s: flo
         kept = ~at_edge | (quality.correlation > _MIN_EDGE_CORRELATION)
         is_unsure = unsure_beats(beats, quality.contrast)[kept]
         beats, readable = beats[kept], quality.readable()[kept]
-    notes = _shape_notes(lead, envelope, beats[readable], name)
+    notes = _shape_notes(lead, envelope, beats[readable])
 
     if detection.skip_unreadable:
         noisy_s = noisy_stretches_s(
@@ -161,21 +170,25 @@ def _timed(leads: list[Waveform], found: Found, detection: Detection) -> Beats:
     return Beats(found.rough_s, found.probabilities, times_s, errors_s, likeness)
 
 
-def _shape_notes(lead: Waveform, envelope: Envelope, readable: Beats, name: str) -> list[str]:
+def _shape_notes(lead: Waveform, envelope: Envelope, readable: Beats) -> list[str]:
     """Refuse a signal without readable beats, and say where they are not those of a heart."""
     if not readable.times_s.size:
         if not looks_like_fibrillation(lead):
-            raise _no_heartbeats(name, "it shows only noise, mains hum or too few beats")
+            raise _NoHeartbeats("it shows only noise, mains hum or too few beats")
         return ["this ECG shows waves but no distinct beats, as ventricular fibrillation does"]
     if np.median(envelope.sharpness(readable.rough_s)) < _MIN_SHARPNESS:
         return ["the peaks are too broad for R waves. Check that this channel is an ECG"]
     return []
 
 
-def _no_heartbeats(name: str, cause: str) -> HrvError:
+def _refusal(ecg: Waveform, name: str, cause: str) -> HrvError:
+    advice = rate_doubt(ecg) or (
+        f"Check that the channel is an ECG, that the sampling rate of {ecg.fs_hz:g} Hz is right, "
+        "and that the electrodes had contact."
+    )
     return HrvError(
-        f"There were no heartbeats found in {name}: {cause}. Check that the channel is an ECG, "
-        "that the sampling rate is right, and that the electrodes had contact."
+        f"There were no heartbeats found in {name}: {cause}. {advice} A rodent's ECG is too fast "
+        "to be read; load its RR intervals instead."
     )
 
 
@@ -191,6 +204,8 @@ def _limits(ecg: Waveform, unreadable_s: Floats) -> list[str]:
             f"{lost_s:,.1f} s of the ECG ({lost_s / ecg.duration_s:.1%}) could not be read, "
             "for noise or a lost signal, and count as gaps"
         )
+        if lost_s > _MOSTLY_LOST * ecg.duration_s:
+            notes[-1] += ". A wrong sampling rate can do the same, so check it"
     if ecg.fs_hz < _ADVISED_FS_HZ:
         notes.append(
             f"at {ecg.fs_hz:g} Hz the heart rate holds, but beat times are too coarse for RMSSD "

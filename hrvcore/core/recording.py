@@ -231,7 +231,7 @@ class Recording:
         Returns
         -------
         Recording
-            Stretches that cannot be read are gaps.
+            Stretches that cannot be read are gaps. ``source.warnings`` questions a wrong rate.
 
         Raises
         ------
@@ -246,9 +246,10 @@ class Recording:
         800
         """
         from hrvcore.beats.detect import detect_recording
+        from hrvcore.beats.rate_check import with_rate_checked
 
         samples = _as_vector(signal, "The ECG samples", np.float32)
-        return detect_recording(Waveform(samples, fs_hz), name=name)
+        return with_rate_checked(detect_recording(Waveform(samples, fs_hz), name=name))
 
     @classmethod
     def from_ppg(cls, signal: ArrayLike, fs_hz: float, name: str = "recording") -> Recording:
