@@ -2,17 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
-from functools import cached_property, partial
-from itertools import pairwise
+from functools import partial
 
 import numpy as np
 
 from hrvcore.core.arrays import Floats
-from hrvcore.core.recording import Episode, Recording
-from hrvcore.io.build import count_text, warned
-from hrvcore.io.channels import Channel, from_channels
+from hrvcore.core.recording import Recording
+from hrvcore.io.channels import Channel
+from hrvcore.io.devices.labchart_blocks import Block, join_blocks
 from hrvcore.io.guards import check_channels, check_samples, damaged, parsing
 from hrvcore.io.options import Request
 from hrvcore.io.tables.dialect import split
@@ -25,22 +22,6 @@ _BLOCK = re.compile(rb"interval=[\" ]*([\t,;])", re.I)
 _FIELD = re.compile(rb"[\r\n\t,; ]*\"?([A-Za-z]+)=\"?[\t,;]?(.*)\n")
 _COMMENT = re.compile(rb"[\t,;]\"?#(?:\*|\d+) ([^\r\n\t#\"]*)")
 _DATE = re.compile(r"\d{1,4}([-./])\d\d?\1\d{1,4}")
-_EXCEL_EPOCH = datetime(1899, 12, 30)
-_PAUSES_S = (2.0, 3_600.0)  # the least and the most that is left between blocks
-
-
-@dataclass(frozen=True)
-class _Block:
-    fs_hz: float
-    titles: list[str]
-    units: list[str]
-    start_days: float
-    first_column: int
-    rows: Rows
-
-    @cached_property
-    def n_rows(self) -> int:
-        return self.rows.text[self.rows.start : self.rows.stop].strip().count(b"\n") + 1
 
 
 def matches(head: str) -> bool:
@@ -55,26 +36,10 @@ def read(text: bytes, request: Request) -> Recording:
             _block(text, m.start(), stop, m[1].decode())
             for m, stop in zip(marks, stops, strict=True)
         ]
-        first = blocks[0]
-    alike = [b for b in blocks if (b.fs_hz, b.titles) == (first.fs_hz, first.titles)]
-    units = first.units + [""] * len(first.titles)
-    channels = [
-        Channel(title, first.fs_hz, units[at], partial(_load, alike, at))
-        for at, title in enumerate(first.titles)
-    ]
-    recording = from_channels(channels, request, "LabChart", _comments(alike))
-    if 1 < first.start_days < 100_000:
-        recording = replace(recording, start_time=_EXCEL_EPOCH + timedelta(days=first.start_days))
-    if len(alike) > 1:
-        note = f"Joined {len(alike)} blocks. Each pause is a gap, cut to an hour at most."
-        recording = warned(recording, note)
-    if n_left := len(blocks) - len(alike):
-        note = f"Left out {count_text(n_left, 'block')} with other channels or another rate."
-        recording = warned(recording, note)
-    return recording
+    return join_blocks(blocks, request)
 
 
-def _block(text: bytes, start: int, stop: int, delimiter: str) -> _Block:
+def _block(text: bytes, start: int, stop: int, delimiter: str) -> Block:
     fields = {}
     while field := _FIELD.match(text, start, stop):
         cells = split(field[2].decode(errors="replace").rstrip("\r\t,; "), delimiter)
@@ -96,7 +61,14 @@ def _block(text: bytes, start: int, stop: int, delimiter: str) -> _Block:
     start_days = to_number(fields.get("exceldatetime", [""])[0])
     rows = Rows(text, start, stop, delimiter)
     first_column = max(width - len(titles), _count_time_columns(first_rows[:-1], step_s))
-    return _Block(round(1 / step_s, 6), titles, units, start_days, first_column, rows)
+    fs_hz = round(1 / step_s, 6)
+    units += [""] * len(titles)
+    channels = [
+        Channel(title, fs_hz, units[at], partial(_load, rows, first_column + at))
+        for at, title in enumerate(titles)
+    ]
+    comments = [(row / fs_hz, text) for row, text in _comments(rows)]
+    return Block(start_days, channels, comments, lambda: _count_rows(rows) / fs_hz)
 
 
 def _count_time_columns(rows: list[list[str]], step_s: float) -> int:
@@ -109,35 +81,20 @@ def _count_time_columns(rows: list[list[str]], step_s: float) -> int:
     return 2 if has_date else int(has_time)
 
 
-def _first_samples(blocks: list[_Block]) -> list[int]:
-    """Where each block begins once they are joined, with the pauses between them."""
-    firsts = [0]
-    for before, block in pairwise(blocks):
-        apart_s = (block.start_days - before.start_days) * 86_400
-        pause_s = np.clip(np.nan_to_num(apart_s - before.n_rows / block.fs_hz), *_PAUSES_S)
-        firsts.append(firsts[-1] + before.n_rows + round(pause_s * block.fs_hz))
-    check_samples(firsts[-1])
-    return firsts
+def _count_rows(rows: Rows) -> int:
+    return rows.text[rows.start : rows.stop].strip().count(b"\n") + 1
 
 
-def _load(blocks: list[_Block], position: int) -> Floats:
-    parts: list[Floats] = []
-    n_samples = 0
-    for block, first in zip(blocks, _first_samples(blocks), strict=True):
-        column = Column(block.first_column + position, "", np.empty(0))
-        parts.append(np.full(max(first - n_samples, 0), np.nan, np.float32))
-        parts.append(block.rows.load([column], check_samples)[0].astype(np.float32))
-        n_samples += parts[-2].size + parts[-1].size
-    return np.concatenate(parts)
+def _load(rows: Rows, position: int) -> Floats:
+    return rows.load([Column(position, "", np.empty(0))], check_samples)[0].astype(np.float32)
 
 
-def _comments(blocks: list[_Block]) -> Iterator[Episode]:
-    for block, row in zip(blocks, _first_samples(blocks), strict=True):
-        text, counted_to = block.rows.text, block.rows.start
-        if text.find(b"#", counted_to, block.rows.stop) < 0:
-            continue
-        for comment in _COMMENT.finditer(text, counted_to, block.rows.stop):
-            row += text.count(b"\n", counted_to, comment.start())
-            counted_to = comment.start()
-            time_s = row / block.fs_hz
-            yield Episode(time_s, time_s, comment[1].decode(errors="replace"))
+def _comments(rows: Rows) -> Iterator[tuple[int, str]]:
+    """Yield each comment with the number of its row."""
+    if rows.text.find(b"#", rows.start, rows.stop) < 0:
+        return
+    row, counted_to = 0, rows.start
+    for comment in _COMMENT.finditer(rows.text, rows.start, rows.stop):
+        row += rows.text.count(b"\n", counted_to, comment.start())
+        counted_to = comment.start()
+        yield row, comment[1].decode(errors="replace")
