@@ -70,7 +70,8 @@ class Cleaned:
     labels
         Each beat's kind and its probability, whatever the cleaning method.
     rhythms
-        The stretches that are not sinus rhythm: ``af``, ``paced`` or ``vf``.
+        The stretches that are not sinus rhythm: ``af``, ``paced`` or ``vf``; or ``irregular``,
+        where the evidence is too weak for a name.
     method
         The cleaning method that was applied, or ``off``.
     """

@@ -14,11 +14,13 @@ from hrvcore.rhythm.timeline import CLASSES
 from hrvcore.settings.cleaning import Cleaning
 from hrvcore.settings.species import SPECIES
 
-# The rhythms in which the sinus node does not set the pace.
+# The rhythms in which the sinus node does not set the pace, and the doubt that it does.
+IRREGULAR = "irregular"
 RHYTHM_NAMES = {
     "af": "atrial fibrillation or flutter",
     "paced": "pacing",
     "vf": "ventricular flutter or fibrillation",
+    IRREGULAR: "irregular beats",
 }
 _WFDB_RHYTHMS = {"AFIB": "af", "AFL": "af", "P": "paced", "VF": "vf", "VFIB": "vf", "VFL": "vf"}
 
@@ -95,5 +97,11 @@ def _stated_rhythms(recording: Recording) -> tuple[Episode, ...]:
 
 
 def _found_rhythms(found: Findings | None) -> tuple[Episode, ...]:
-    rows = found.stretches(merged=True) if found else []
+    if found is None:
+        return ()
+    if timeline := found.timeline:
+        is_faint = timeline.is_irregular & (timeline.labels == "unsure")
+        labels = np.where(is_faint, IRREGULAR, timeline.labels)
+        found = replace(found, timeline=replace(timeline, labels=labels))
+    rows = found.stretches(merged=True)
     return tuple(Episode(r.start_s, r.end_s, r.label) for r in rows if r.label in RHYTHM_NAMES)

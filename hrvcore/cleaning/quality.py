@@ -15,10 +15,11 @@ import numpy as np
 
 from hrvcore.beats.edits import merged_stretches
 from hrvcore.cleaning.candidates import Candidates, rmssd_sdnn_ms
-from hrvcore.cleaning.judgement import RHYTHM_NAMES
+from hrvcore.cleaning.judgement import IRREGULAR, RHYTHM_NAMES
 from hrvcore.cleaning.repeats import surplus_repeats_share
 from hrvcore.core.arrays import Bools, Floats
-from hrvcore.core.text import format_duration, format_number
+from hrvcore.core.nn import NNSeries
+from hrvcore.core.text import format_duration, format_number, format_time
 from hrvcore.rhythm.findings import format_share
 from hrvcore.settings.species import SPECIES, likelier_species
 
@@ -33,10 +34,14 @@ DOUBT = (0.2, 0.8)
 # Each pair of limits is for fair and for poor.
 _MOVE_SHARES, _MOVES_MS = (0.08, 0.3), (2.5, 6.0)
 _LOST_SHARES = (0.25, 0.5)
+# Dropouts count for more than ectopic beats: they come with movement, so what is left is rest.
+_MOST_DROPOUT_SHARE = 0.2
 _OTHER_RHYTHM_SHARES = (0.02, 0.2)
 _FEWEST_STEPS = (20, 5)
 _AF_CHANCE = 0.15
-_IRREGULAR_STEP = 0.13  # median step as a share of the interval; deep breathing stays below it
+_IRREGULAR_STEP = 0.13  # median step as a share of the interval
+_WAVE_Z = 3  # standard deviations; one random series in 700 passes for waves
+_HARMLESS_CAUSES = "Deep breathing, movement or a loose sensor can cause that."
 _MOST_SPANS = 100
 _NOWHERE = np.empty((0, 2))
 
@@ -106,25 +111,46 @@ def grade_stretch(cleaned: Cleaned) -> Quality:
 
 
 def describe_rhythms(cleaned: Cleaned) -> str:
-    """Count the stretches that are not sinus rhythm, and say what became of them."""
+    """Say which stretches are not sinus rhythm, and what became of them."""
     if not (episodes := cleaned.rhythms):
         return ""
-    names = " or ".join(dict.fromkeys(RHYTHM_NAMES[episode.label] for episode in episodes))
-    length_s = sum(episode.end_s - episode.start_s for episode in episodes)
-    is_one = len(episodes) == 1
-    counted = f"{len(episodes):,} {'stretch' if is_one else 'stretches'}"
-    size = f"{format_duration(length_s)}, {format_share(_other_share(cleaned))} of the time"
-    if cleaned.rhythms_from_file:
-        found = f"The file labels {counted} ({size}) as {names}."
-    else:
-        found = f"{counted} ({size}) {'resembles' if is_one else 'resemble'} {names}."
+    is_one, is_doubt = len(episodes) == 1, all(episode.label == IRREGULAR for episode in episodes)
+    found = _describe_irregular(cleaned) if is_doubt else _name_rhythms(cleaned)
     if cleaned.left_out:
-        return f"{found} {'It is' if is_one else 'They are'} left out; the values are of the rest."
+        subject = "That stretch is" if is_one else "Those stretches are"
+        return f"{found} {subject} left out; the values are of the rest."
+    if is_doubt:
+        why = "Too little else remains, so the" if cleaned.sinus_only else "The"
+        return f"{found} {why} values include these beats. Record again, sitting still."
     why = "Too little sinus rhythm remains, so the" if cleaned.sinus_only else "The"
     return (
         f"{found} {why} values include {'it' if is_one else 'them'}: they describe that rhythm, "
         "not the nervous control of the heart, and cannot be compared with normal values."
     )
+
+
+def _describe_irregular(cleaned: Cleaned) -> str:
+    first, *others = cleaned.rhythms
+    where = f"from {format_time(first.start_s)} to {format_time(first.end_s)}"
+    if others:
+        where += f" and in {len(others):,} more {'stretches' if others[1:] else 'stretch'}"
+    return f"The beats are irregular {where} ({_size_of_rhythms(cleaned)}). {_HARMLESS_CAUSES}"
+
+
+def _name_rhythms(cleaned: Cleaned) -> str:
+    episodes = cleaned.rhythms
+    names = " or ".join(dict.fromkeys(RHYTHM_NAMES[episode.label] for episode in episodes))
+    is_one = len(episodes) == 1
+    counted = f"{len(episodes):,} {'stretch' if is_one else 'stretches'}"
+    counted += f" ({_size_of_rhythms(cleaned)})"
+    if cleaned.rhythms_from_file:
+        return f"The file labels {counted} as {names}."
+    return f"{counted} {'resembles' if is_one else 'resemble'} {names}."
+
+
+def _size_of_rhythms(cleaned: Cleaned) -> str:
+    length_s = sum(episode.end_s - episode.start_s for episode in cleaned.rhythms)
+    return f"{format_duration(length_s)}, {format_share(_other_share(cleaned))} of the time"
 
 
 def _other_share(cleaned: Cleaned) -> float:
@@ -288,7 +314,12 @@ def _lost_time(cleaned: Cleaned) -> Iterator[_Reason]:
     if length_s <= 0 or not len(cleaned.nn):
         return
     lost = 1 - min(kept_s, cleaned.nn.duration_s) / length_s
-    if (grade := _by_limits(lost, _LOST_SHARES)) != "good":
+    grade = _by_limits(lost, _LOST_SHARES)
+    if grade == "good" and np.diff(cleaned.dropouts_s).sum() > _MOST_DROPOUT_SHARE * (
+        end_s - start_s
+    ):
+        grade = "fair"
+    if grade != "good":
         gaps_s = np.vstack([cleaned.nn.gaps_s, cleaned.dropouts_s])
         yield _Reason(
             grade,
@@ -304,17 +335,28 @@ def _irregular(cleaned: Cleaned) -> Iterator[_Reason]:
         return
     candidates = cleaned.candidates_in_use
     step = float(np.median(np.abs(second_ms - first_ms) / first_ms))
-    if step > _IRREGULAR_STEP:
+    if step > _IRREGULAR_STEP and not _comes_in_waves(cleaned.nn):
         yield _Reason(
             "fair",
-            f"Successive intervals typically differ by {step:.0%}. That can be very deep "
-            "breathing, but also atrial fibrillation or frequent ectopic beats, for which HRV "
-            "indices lose their usual meaning. Check the rhythm.",
+            f"The beats are irregular: one interval typically differs from the next by {step:.0%}. "
+            f"{_HARMLESS_CAUSES} Look at the beats before you rely on the values.",
         )
     elif candidates.af_chance.size and candidates.af_chance.mean() > _AF_CHANCE:
         yield _Reason(
             "fair",
-            "Part of what was analysed may be atrial fibrillation, though the model is not sure "
-            "enough to leave it out. Check the rhythm.",
+            "Some of the beats are irregular, though not enough to be left out. "
+            f"{_HARMLESS_CAUSES} Look at them before you rely on the values.",
             _spans_s(candidates, candidates.af_chance > _AF_CHANCE, candidates.af_chance),
         )
+
+
+def _comes_in_waves(nn: NNSeries) -> bool:
+    """Tell whether the intervals rise and fall over several beats, as with breathing.
+
+    This is the turning-point test. Of n values in random order, as in fibrillation, 2n/3 are a
+    peak or a trough, with a variance of 8n/45. Waves have fewer.
+    """
+    steps_ms = np.diff(nn.nn_ms)
+    is_inner = nn.follows[1:-1] & nn.follows[2:]
+    turns = (steps_ms[:-1] * steps_ms[1:] <= 0)[is_inner]
+    return bool(turns.sum() < 2 * turns.size / 3 - _WAVE_Z * np.sqrt(8 * turns.size / 45))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from hrvcore import __version__
 from hrvcore.catalog import FAMILIES, REFERENCES, select
+from hrvcore.cleaning.judgement import RHYTHM_NAMES
 from hrvcore.cleaning.quality import GRADES
 from hrvcore.core.text import format_duration
 from hrvcore.measures.frequency import splits_ulf, welch_window_s
@@ -115,7 +116,8 @@ def _cleaning(report: Report) -> Iterator[str]:
 def _rhythms(report: Report) -> Iterator[str]:
     cleaning = report.workspace.settings.cleaning
     wholes = [section.cleaned for section in report.sections if not section.segment]
-    others = "atrial fibrillation, flutter or pacing"
+    found = (episode.label for section in report.sections for episode in section.cleaned.rhythms)
+    others = " or ".join(RHYTHM_NAMES[label] for label in dict.fromkeys(found))
     if left_out := [cleaned.left_out for cleaned in wholes if cleaned.left_out]:
         length_s = sum(episode.end_s - episode.start_s for each in left_out for episode in each)
         yield (

@@ -9,7 +9,7 @@ from scipy.special import expit
 from hrvcore.core.arrays import Bools, Floats
 from hrvcore.rhythm import linear
 from hrvcore.rhythm.beat_network import RHYTHMS
-from hrvcore.rhythm.conduction import conduction_features
+from hrvcore.rhythm.conduction import conduction_features, could_be_missed_beats
 from hrvcore.rhythm.store import networks, part
 from hrvcore.rhythm.windows import CONTEXT_BEATS
 
@@ -20,6 +20,18 @@ _EVIDENCE_WEIGHT = 0.03  # neighbouring beats share what they see, so each count
 _MOST_LOG_ODDS = 8
 _SMOOTHED_BEATS = 9
 _LEVELS = np.linspace(0.1, 0.9, 9)
+_PLAIN_CHANCES = {
+    "af": 0.95,  # by timing alone, deep breathing and a slipping strap come close to this
+    "af_ecg": 0.7,  # but an ECG shows its P waves
+    "av_block": 0.6,
+    "sinus_node_dysfunction": 1,  # never: at any chance, most of these calls are wrong
+    "noise": 0,  # no disease
+}
+# For a recording of each length, how long a rhythm must be plain. Half a minute is the customary
+# shortest episode; hours hold more artefacts that can imitate one.
+_PLAIN_S_BY_LENGTH_S = {0: 0, 120: 30, 1800: 30, 3 * 3600: 120}
+# Block is rare among the beats that its chance was fitted on, but common in a heart that has it.
+_ESTABLISHED_ODDS = {"av_block": 4}
 
 
 def calibrated_chance(question: str, rows: Floats) -> Floats:
@@ -29,9 +41,24 @@ def calibrated_chance(question: str, rows: Floats) -> Floats:
     return expit(np.mean(sums, axis=0))
 
 
-def least_chance(question: str) -> float:
-    """Return the chance above which a rhythm is named."""
-    return float(np.mean([model[f"{question}/threshold"] for model in networks("rhythm")]))
+def is_established(question: str, chance: Floats, rr_ms: Floats) -> bool:
+    """Tell whether a recording shows a rhythm plainly enough, anywhere, for it to be named.
+
+    The chances were fitted on patients, but most hearts that we see are healthy, and among those
+    most of the even chances are wrong. Once a heart has shown a rhythm plainly, its fainter
+    episodes are likely to be the same.
+    """
+    is_plain = chance > _PLAIN_CHANCES[question]
+    if question == "av_block" and could_be_missed_beats(rr_ms, is_plain):
+        return False
+    lengths_s, least_s = zip(*_PLAIN_S_BY_LENGTH_S.items(), strict=True)
+    return bool(rr_ms[is_plain].sum() / 1000 > np.interp(rr_ms.sum() / 1000, lengths_s, least_s))
+
+
+def given_established(question: str, chance: Floats) -> Floats:
+    """Raise the odds of a rhythm for a heart that is known to have it."""
+    factor = _ESTABLISHED_ODDS.get(question, 1)
+    return factor * chance / (1 + (factor - 1) * chance)
 
 
 def evidence(rr_ms: Floats, from_timing: Floats, from_ecg: Floats | None) -> dict[str, Floats]:

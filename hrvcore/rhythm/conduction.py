@@ -6,6 +6,8 @@ from scipy.ndimage import maximum_filter1d, median_filter, percentile_filter, un
 from hrvcore.core.arrays import Bools, Floats
 
 _NEAR_BEATS, _FAR_BEATS = 17, 97
+# Times the interval before: a pause, and a pause that could hold a whole beat.
+_PAUSE, _DOUBLE = 1.4, 1.85
 
 
 def conduction_features(rr_ms: Floats) -> Floats:
@@ -43,6 +45,16 @@ def conduction_features(rr_ms: Floats) -> Floats:
             np.maximum(-np.log(size + 0.003) - 4.5, 0),
         ]
     )
+
+
+def could_be_missed_beats(rr_ms: Floats, chosen: Bools) -> bool:
+    """Tell whether the pauses among the chosen intervals are mostly twice the interval before.
+
+    A strap that misses beats gives just that, and is far commoner than the block that does. In
+    Wenckebach's block the pause is shorter, because the next beat is conducted faster.
+    """
+    ratios = (rr_ms[1:] / rr_ms[:-1])[chosen[1:]]
+    return bool(np.sum(ratios > _DOUBLE) > np.sum(ratios > _PAUSE) / 2)
 
 
 def _mean(values: Floats | Bools, n_beats: int) -> Floats:

@@ -148,7 +148,7 @@ def examine(recording: Recording) -> Findings:
     labels = label_beats(recording, shapes)
     timeline = label_windows(windows, labels)
     # In fibrillation no beat is due at any time, so none is early.
-    in_af = timeline.labels[timeline.window_at(labels.times_s)] == "af"
+    in_af = timeline.is_irregular[timeline.window_at(labels.times_s)]
     labels = labels.counted_as_normal("supraventricular", in_af)
     if lead is not None and shapes and fibrillation:
         beats = summarise_shapes(lead, shapes, labels, fibrillation.episodes_s)

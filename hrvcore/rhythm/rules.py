@@ -32,7 +32,7 @@ class Finding:
 def apply_rules(recording: Recording, timeline: Timeline) -> list[Finding]:
     spans_ms, ends_s = recording.spans_ms, recording.beat_times_s[1:]
     usable = readable_spans(recording) & (spans_ms >= SHORTEST_MS) & (spans_ms < _DROPOUT_MS)
-    outside_af = usable & (timeline.labels[timeline.window_at(ends_s)] != "af")
+    outside_af = usable & ~timeline.is_irregular[timeline.window_at(ends_s)]
     return [
         Finding(
             "sick_sinus",

@@ -8,7 +8,13 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from hrvcore.core.arrays import Bools, Floats, Ints, Labels
-from hrvcore.rhythm.chances import calibrated_chance, ectopy_chance, evidence, least_chance
+from hrvcore.rhythm.chances import (
+    calibrated_chance,
+    ectopy_chance,
+    evidence,
+    given_established,
+    is_established,
+)
 from hrvcore.rhythm.labels import BeatLabels
 from hrvcore.rhythm.windows import CONTEXT_BEATS, Windows
 
@@ -62,6 +68,12 @@ class Timeline:
         """The probability of each label; for ``unsure``, that of the likeliest class."""
         conditions = [self.labels == label for label in CLASSES]
         return np.select(conditions, list(self.probabilities.T), self.probabilities.max(axis=1))
+
+    @property
+    def is_irregular(self) -> Bools:
+        """Marks the windows that are most like fibrillation, even if too faintly to be named so."""
+        is_likely = self.probabilities[:, CLASSES.index("af")] >= 0.5 + _UNSURE_MARGIN
+        return (self.labels == "af") | (is_likely & (self.labels == "unsure"))
 
     @cached_property
     def burden(self) -> dict[str, float]:
@@ -159,27 +171,30 @@ def burden_of(stretches: list[Stretch]) -> dict[str, float]:
 
 
 def label_windows(windows: Windows, beats: BeatLabels) -> Timeline:
-    ends = windows.spans + 1
-    chances, is_named = {}, {}
+    """Give each window the last of CLASSES whose chance is over a half, or ``unsure``."""
+    ends, rr_ms = windows.spans + 1, windows.series.nn_ms
+    chances, is_likely, unproven = {}, {}, []
     from_ecg = None if beats.ecg_log_odds is None else beats.ecg_log_odds[ends]
-    for question, rows in evidence(
-        windows.series.nn_ms, beats.rhythm_log_odds[ends], from_ecg
-    ).items():
+    for question, rows in evidence(rr_ms, beats.rhythm_log_odds[ends], from_ecg).items():
         rhythm = question.removesuffix("_ecg")
         chances[rhythm] = calibrated_chance(question, rows)
-        is_named[rhythm] = _lasting(chances[rhythm] > least_chance(question))
+        if is_established(question, chances[rhythm], rr_ms):
+            chances[rhythm] = given_established(question, chances[rhythm])
+        else:
+            unproven.append(rhythm)
+        is_likely[rhythm] = _lasting(chances[rhythm] > 0.5)
     chances["paced"] = uniform_filter1d(beats.chance("paced")[ends].astype(float), _FEWEST_BEATS)
-    is_named["paced"] = _lasting(chances["paced"] > 0.5)
+    is_likely["paced"] = _lasting(chances["paced"] > 0.5)
     premature = beats.chance("supraventricular", "ventricular")[ends]
-    is_free = ~np.any(list(is_named.values()), axis=0)
+    is_free = ~np.any(list(is_likely.values()), axis=0)
     chances["ectopy"] = ectopy_chance(premature * is_free)
-    is_named["ectopy"] = chances["ectopy"] > 0.5
+    is_likely["ectopy"] = chances["ectopy"] > 0.5
 
     classes = np.zeros(ends.size, int)
     probabilities = np.zeros((len(CLASSES), ends.size))
     probabilities[0] = 1
     for place, label in enumerate(CLASSES[1:], 1):
-        classes[is_named[label]] = place
+        classes[is_likely[label]] = place
         probabilities *= 1 - np.clip(chances[label], 0, 1)
         probabilities[place] = np.clip(chances[label], 0, 1)
     is_isolated = np.repeat(windows.sizes < _FEWEST_BEATS - 1, windows.sizes)
@@ -189,15 +204,15 @@ def label_windows(windows: Windows, beats: BeatLabels) -> Timeline:
     labels[(labels == "ectopy") & (windows.means(premature > 0.5) == 0)] = "sinus"
     means = np.column_stack([windows.means(row) for row in probabilities])
     is_even = np.abs(means[:, CLASSES.index("af")] - 0.5) < _UNSURE_MARGIN
-    labels[is_even | is_isolated[windows.starts]] = "unsure"
+    labels[is_even | is_isolated[windows.starts] | np.isin(labels, unproven)] = "unsure"
     start_s = beats.times_s[windows.spans[windows.starts]]
     end_s = windows.series.times_s[windows.starts + windows.sizes - 1]
     return Timeline(windows, start_s, end_s, labels, means, premature)
 
 
-def _lasting(is_named: Bools) -> Bools:
+def _lasting(is_likely: Bools) -> Bools:
     """Bridge breaks of a few beats in a rhythm, and then drop the runs of a few beats."""
-    bridged = minimum_filter1d(maximum_filter1d(is_named, _FEWEST_BEATS), _FEWEST_BEATS)
+    bridged = minimum_filter1d(maximum_filter1d(is_likely, _FEWEST_BEATS), _FEWEST_BEATS)
     return maximum_filter1d(minimum_filter1d(bridged, _FEWEST_BEATS), _FEWEST_BEATS)
 
 

@@ -20,7 +20,6 @@ from tools.folds import unseen
 
 _PAPER_CLASSES = dict(zip(("sinus", "ectopy", "af"), paper.RANGES, strict=False))
 _SICK_SINUS = "mitdb/232"
-_CONDUCTION = {"SND": "sinus_node_dysfunction", "AVB": "av_block"}
 
 
 class Judged(NamedTuple):
@@ -102,9 +101,8 @@ def scores() -> Iterator[Score]:
         yield from af_scores(f"afdb_{length_s}s", f"afdb in {length_s} s excerpts", short)
     names = [recording.name for records in sets.values() for recording in records]
     yield from _rule_scores(names, everyone)
-    for label in _CONDUCTION.values():
-        healthy = [((r.given == label).sum(), r.given.size) for r in judged["nsrdb"]]
-        yield pooled(f"nsrdb.{label}", f"Called {NAMES[label]}, nsrdb", healthy)
+    blocked = [((r.given == "av_block").sum(), r.given.size) for r in judged["nsrdb"]]
+    yield pooled("nsrdb.av_block", "Called AV block, nsrdb", blocked)
     yield from _paper_scores(sets["ds2"])
 
 
@@ -116,7 +114,7 @@ def vitaldb_scores() -> Iterator[Score]:
             given = judge(Recording.from_beats(reference.times_s, name=reference.name)).given
             is_scored = reference.rhythms[1:] != references.UNREADABLE
             records.append((reference.rhythms[1:][is_scored], given[is_scored]))
-    for code, label in (_CONDUCTION | {"AFIB/AFL": "af"}).items():
+    for code, label in {"AVB": "av_block", "AFIB/AFL": "af"}.items():
         pairs = [(given == label, truth == code) for truth, given in records]
         yield from detection_scores(f"vitaldb.{label}", f"{NAMES[label]}, VitalDB", pairs)
 

@@ -43,9 +43,7 @@ _EXCERPT_BEATS, _N_EXCERPTS = 2000, 4
 _EVERY = 10  # neighbouring beats repeat each other
 _INVERSE_PENALTY = 0.01
 _WITHOUT_RHYTHM_LABELS = ("svdb", "qtdb")
-# These are so rare that an even chance is seldom reached. Their thresholds clear this share of
-# VitalDB's other beats.
-_SPECIFICITIES = {"sinus_node_dysfunction": 0.97, "av_block": 0.997}
+_ONLY_IN_VITALDB = ("sinus_node_dysfunction", "av_block")
 # A strip is short, but stands for a person. Fibrillation and noise are rarer than in our sample.
 _STRIP_WEIGHT, _RARE_STRIP_WEIGHT = 30, 6
 
@@ -100,7 +98,7 @@ def calibrate(intervals: Sequence[tuple[Example, Recording]], ecgs: Sequence[Exa
     for question, everyone in found.items():
         for fold in range(N_NETWORKS):
             seen = [person for person in everyone if fold_of(person.name) != fold]
-            model |= nested(f"network{fold}/{question}", _fit(seen, question))
+            model |= nested(f"network{fold}/{question}", _fit(seen))
     return model
 
 
@@ -120,19 +118,14 @@ def _cases(example: Example, rows: dict[str, Floats], question: str, beats: Ints
     if example.source == "hand-held":
         is_rare = example.targets[0, [FIBRILLATION, NOISE]].any()
         weight = _RARE_STRIP_WEIGHT if is_rare else _STRIP_WEIGHT
-    elif question in _SPECIFICITIES and not example.name.startswith("vitaldb"):
-        used = used[::5]  # only VitalDB has cases; the days must not swamp it
+    elif question in _ONLY_IN_VITALDB and not example.name.startswith("vitaldb"):
+        used = used[::5]  # the days must not swamp its cases
     return Cases(example.name, rows[question][used], target[used] == 1, np.full(used.size, weight))
 
 
-def _fit(people: Sequence[Cases], question: str) -> Model:
+def _fit(people: Sequence[Cases]) -> Model:
     rows, target, weights = (np.concatenate(v) for v in list(zip(*people, strict=True))[1:])
-    model, threshold = linear.fit_logistic(rows, target, weights, _INVERSE_PENALTY), 0.5
-    if question in _SPECIFICITIES:
-        others = [p.rows[p.target == 0] for p in people if p.name.startswith("vitaldb")]
-        chances = linear.probability(model, np.vstack(others))
-        threshold = float(np.quantile(chances, _SPECIFICITIES[question]))
-    return {**model, "threshold": np.array(threshold)}
+    return linear.fit_logistic(rows, target, weights, _INVERSE_PENALTY)
 
 
 def _quantiles(intervals: Sequence[tuple[Example, Recording]]) -> Floats:

@@ -137,7 +137,7 @@ def describe_source(parts: Sequence[Part], first_beats: int, settings: Settings)
         amount = f"at most {most_pct:g}% of the beats of any one" if most_pct else "no beats"
         cleaning = f"after automatic artefact cleaning, which changed {amount}"
         if settings["cleaning.sinus_only"]:
-            cleaning += " and left out episodes of fibrillation, flutter or pacing"
+            cleaning += " and left out any stretch that was not sinus rhythm"
     defaults = Settings().to_dict() | {"cleaning.enabled": settings["cleaning.enabled"]}
     changed = [
         f"{path} = {value}"

@@ -26,13 +26,12 @@ _SIGNS = {
     "sinus": "The beats come in a steady or smoothly changing rhythm.",
     "ectopy": "At least five beats in 64 come early or have another shape.",
     "af": "The intervals are long and short in no order, and an ECG shows no P wave before a beat.",
-    "sinus_node_dysfunction": "The rate drops, pauses or changes abruptly. This is judged from "
-    "timing alone, and premature beats can imitate it.",
-    "av_block": "Beats drop out, leaving intervals of nearly twice the usual length. This is "
+    "av_block": "Beats drop out, leaving intervals of under twice the usual length. This is "
     "judged from timing alone, and a sensor that misses beats can imitate it.",
     "paced": "The beats are broad, start with a spike and keep a fixed rate.",
     "noise": "Too many of the marks are false or missing to tell the rhythm.",
-    "unsure": "Fibrillation is about as likely as not, or there are too few beats.",
+    "unsure": "The beats are irregular or pause, but not plainly enough to name a rhythm; or "
+    "they are too few. Deep breathing, movement or a loose sensor can cause that.",
 }
 
 
@@ -53,7 +52,9 @@ def show_rhythm(recording: Recording, found: Findings) -> None:
         "A small neural network reads each beat with about 70 on either side: its timing and, in "
         "an ECG, its shape and P wave. A Markov chain carries the evidence along the beats, and "
         "logistic regressions turn it into probabilities. Premature beats are *frequent* from 5 "
-        "in 64. A window is *unsure* when the chance of fibrillation is between 45 and 55%. "
+        "in 64. Healthy hearts can look irregular too, so a disorder is named only in a "
+        "recording that shows it plainly for a while. Otherwise its windows are *unsure*, "
+        "as they are when the chance of fibrillation is between 45 and 55%. "
         "*Noise* includes stretches that could not be read or that you excluded. A file's own "
         "labels are never read. The model knows human hearts only.\n\n"
         "On people it had never seen (PhysioNet's afdb), it found "
@@ -61,11 +62,10 @@ def show_rhythm(recording: Recording, found: Findings) -> None:
         f"{measured['afdb.af.specificity']:.1f}% of the others. Among patients with many other "
         f"arrhythmias (mitdb), {measured['ds2_detected.af.ppv']:.0f}% of what it called "
         "fibrillation was fibrillation; it takes irregular atrial flutter for fibrillation too. "
-        f"It found {measured['vitaldb.sinus_node_dysfunction.sensitivity']:.0f}% of the beats in "
-        f"sinus node dysfunction, and {measured['vitaldb.sinus_node_dysfunction.ppv']:.0f}% of "
-        f"those calls were right. For AV block the shares are "
-        f"{measured['vitaldb.av_block.sensitivity']:.0f}% and "
-        f"{measured['vitaldb.av_block.ppv']:.0f}%, from only nine patients."
+        f"It found {measured['vitaldb.av_block.sensitivity']:.0f}% of the beats in AV block, and "
+        f"{measured['vitaldb.av_block.ppv']:.0f}% of those calls were right, from only nine "
+        "patients. It never names sinus node dysfunction: from timing alone, most such calls "
+        "would be wrong."
     )
 
 
@@ -109,7 +109,13 @@ def _show_window(recording: Recording, found: Findings, window: int) -> None:
     verdict = "is unsure" if label == "unsure" else f"resembles {NAMES[label]}"
     st.subheader(f"{format_time(start_s)} to {format_time(end_s)} {verdict}", anchor=False)
     chances = sorted(zip(timeline.probabilities[window], CLASSES, strict=True), reverse=True)
-    listed = [f"{LOOKS[c][0]}: **{format_share(p)}**" for p, c in chances if p > 0.05 or c == label]
+    # The chances of what was not named were fitted on patients, and overstate it for others.
+    named = ["sinus", "ectopy", "noise", *(c for c in CLASSES if timeline.burden[c])]
+    listed = [
+        f"{LOOKS[c][0]}: **{format_share(p)}**"
+        for p, c in chances
+        if c == label or (p > 0.05 and c in named)
+    ]
     st.markdown(f"{_SIGNS[label]}  \n{' · '.join(listed)}")
     if recording.wave:
         unlabelled = replace(recording, labels=np.full(recording.labels.size, UNLABELLED))
