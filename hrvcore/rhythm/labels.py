@@ -18,6 +18,7 @@ from hrvcore.rhythm.beat_network import (
     beat_log_odds,
 )
 from hrvcore.rhythm.morphology import Shapes
+from hrvcore.rhythm.reflex import reached_gradually, starts_surge
 from hrvcore.rhythm.store import networks
 from hrvcore.rhythm.timing_features import N_TIMING_FEATURES, timing_features
 from hrvcore.rhythm.windows import readable_spans
@@ -107,13 +108,28 @@ def label_beats(recording: Recording, shapes: Shapes | None) -> BeatLabels:
         outputs[..., KINDS.index("paced")] = -np.inf
     else:
         outputs = _outputs(recording, features)
-    return BeatLabels(
+    labels = BeatLabels(
         recording.beat_times_s,
         softmax(outputs[..., :FAULTY], axis=2).mean(axis=0),
         expit(outputs[..., FAULTY]).mean(axis=0),
         timed[..., FIBRILLATION:].mean(axis=0),
         None if shapes is None else outputs[..., FIBRILLATION:].mean(axis=0),
     )
+    return _with_reflexes_kept(labels, recording)
+
+
+def _with_reflexes_kept(labels: BeatLabels, recording: Recording) -> BeatLabels:
+    spans = (recording.spans_ms, _is_interval(recording))
+    is_gradual = reached_gradually(*spans)
+    labels = labels.counted_as_normal("supraventricular", is_gradual)
+    if labels.ecg_log_odds is None:  # then the other kinds rest on timing too
+        for kind in ("ventricular", "false"):
+            labels = labels.counted_as_normal(kind, is_gradual)
+    return replace(labels, faulty=labels.faulty * ~starts_surge(*spans))
+
+
+def _is_interval(recording: Recording) -> Bools:
+    return readable_spans(recording) & (recording.spans_ms > 0)
 
 
 def _outputs(recording: Recording, features: Floats) -> Floats:
@@ -134,8 +150,7 @@ def _outputs(recording: Recording, features: Floats) -> Floats:
 
 def beat_features(recording: Recording, shapes: Shapes | None) -> Floats:
     """Return the timing features and, with an ECG, a column of ones and the shape features."""
-    is_interval = readable_spans(recording) & (recording.spans_ms > 0)
-    timing = timing_features(recording.spans_ms, is_interval)
+    timing = timing_features(recording.spans_ms, _is_interval(recording))
     if shapes is None:
         return timing
     return np.column_stack([timing, np.ones(len(timing), np.float32), shapes.features])

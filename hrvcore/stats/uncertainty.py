@@ -13,6 +13,7 @@ from hrvcore.core.nn import NNSeries
 from hrvcore.measures.series import varies
 from hrvcore.settings import Settings
 from hrvcore.stats.coverage import BANDS, Band, find_bands, measured_coverage
+from hrvcore.stats.rate_change import find_rate_change_bpm
 from hrvcore.stats.sieve import has_too_many_gaps
 from hrvcore.stats.spread import N_BATCHES, draw_replicates, interval
 from hrvcore.stats.stationarity import describe_level_drift, describe_unsteady_parts
@@ -48,7 +49,15 @@ def add_intervals(
 
 
 def warn_if_unsteady(nn: NNSeries, estimates: Mapping[str, Estimate]) -> tuple[str, ...]:
-    """Return a warning where there are intervals, and the recording is measurably not steady."""
+    """Say that the rate is changing; or warn of intervals on a recording that is not steady."""
+    # Nobody takes many hours for one state, so there a change is no news.
+    if len(nn) <= BANDS[-1].longest and (rates_bpm := find_rate_change_bpm(nn)):
+        return (
+            f"The heart rate is changing, between {rates_bpm[0]:.0f} and {rates_bpm[1]:.0f} bpm, "
+            "as it does on standing up, straining or exercising. That is no fault of the "
+            "recording. The indices then mostly describe the change, and have no confidence "
+            "interval. To compare before and after, make a segment of each.",
+        )
     if all(estimate.low is None for estimate in estimates.values()):
         return ()
     finding = describe_unsteady_parts(nn)
@@ -91,6 +100,8 @@ def _choose_band(nn: NNSeries, key: str) -> tuple[Band | None, str]:
         return None, f"over {BANDS[-1].longest:,} beats are not one steady state"
     if not varies(nn.nn_ms):
         return None, "the beats do not vary"
+    if find_rate_change_bpm(nn):
+        return None, "the heart rate is changing"
     if CATALOG[key].reads_signals:
         return None, "the signals cannot be resampled"
     measured = measured_coverage().get(key, {})

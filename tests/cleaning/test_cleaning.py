@@ -81,21 +81,10 @@ def test_genuine_variation_is_left_alone(rr_ms):
     assert cleaned(rr_ms).changed_pct < 0.5
 
 
-@pytest.fixture
-def sighs_ms(data):
-    return np.loadtxt(data("devices/kubios-pairs/k310-5min_rr.txt"))
-
-
-@pytest.mark.xfail(
-    strict=True, raises=AssertionError, reason="1 interval is removed: the sigh from 695 to 1039 ms"
-)
-def test_a_resting_recording_with_sighs_is_left_alone(sighs_ms):
-    assert not cleaned(sighs_ms).changes
-
-
-def test_sighs_cost_one_interval_at_most_and_none_with_lipponen(sighs_ms):
-    assert len(cleaned(sighs_ms).changes) <= 1
-    assert not cleaned(sighs_ms, LIPPONEN).changes
+@pytest.mark.parametrize("cleaning", [Cleaning(), LIPPONEN])
+def test_a_resting_recording_with_sighs_is_left_alone(data, cleaning):
+    sighs_ms = np.loadtxt(data("devices/kubios-pairs/k310-5min_rr.txt"))
+    assert not cleaned(sighs_ms, cleaning).changes
 
 
 def test_a_missed_beat_next_to_an_ectopic_one_is_no_sigh():

@@ -128,7 +128,7 @@ def unsteadiness(rr_ms):
 
 def test_only_a_recording_that_is_measurably_not_steady_is_warned_of():
     steady, position = linear_rr_ms(400), np.linspace(0, 1, 400)
-    assert "mean RR moves" in unsteadiness(steady - 350 * np.exp(-3 * position))
+    assert "rate is changing" in unsteadiness(steady - 350 * np.exp(-3 * position))
     assert "mean RR moves" in unsteadiness(steady + 200 * position)
     assert "RMSSD moves" in unsteadiness(900 + (steady - 900) * (1 + (position > 0.5)))
     assert sum(bool(unsteadiness(linear_rr_ms(340, seed))) for seed in range(60)) <= 6
