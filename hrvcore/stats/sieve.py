@@ -9,6 +9,7 @@ from hrvcore.core.nn import NNSeries
 from hrvcore.measures.psd import fit_burg
 from hrvcore.measures.resample import EvenSeries
 from hrvcore.stats.replicates import put_on_clock, retimed
+from hrvcore.stats.tones import steady_tones_ms
 
 SIEVE_ORDER = 16
 # Residuals are drawn in short blocks, so that bursts of variability survive.
@@ -23,13 +24,16 @@ def has_too_many_gaps(nn: NNSeries) -> bool:
 
 
 def fit_sieve(nn: NNSeries, seed: int) -> Callable[[int], NNSeries]:
-    """Fit an autoregression, and return a function that drives it with its own residuals."""
+    """Fit an autoregression, and return a function that drives it with its own residuals.
+
+    Steady tones are no part of the model: each replicate has them as they are.
+    """
     from scipy.linalg import hankel
     from scipy.signal import lfilter
 
-    mean_ms = nn.nn_ms.mean()
-    centred_ms = nn.nn_ms - mean_ms
-    by_beat = EvenSeries(nn.times_s, nn.nn_ms, np.ones(len(nn), bool), fs_hz=1)
+    fixed_ms = nn.nn_ms.mean() + steady_tones_ms(nn)
+    centred_ms = nn.nn_ms - fixed_ms
+    by_beat = EvenSeries(nn.times_s, centred_ms, np.ones(len(nn), bool), fs_hz=1)
     coefficients, _ = fit_burg(by_beat, min(SIEVE_ORDER, len(nn) // 8))
     order = coefficients.size - 1
     # The step across a gap is not a residual of the process.
@@ -48,6 +52,6 @@ def fit_sieve(nn: NNSeries, seed: int) -> Callable[[int], NNSeries]:
         series_ms, _ = lfilter(
             [1], coefficients, residuals_ms.take(picks.ravel(), mode="wrap"), zi=state
         )
-        return retimed(nn, put_on_clock(mean_ms + series_ms[-len(nn) :], nn, rng))
+        return retimed(nn, put_on_clock(fixed_ms + series_ms[-len(nn) :], nn, rng))
 
     return simulate

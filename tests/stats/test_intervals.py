@@ -14,8 +14,11 @@ from hrvcore.measures.series import Batch
 from hrvcore.settings import Settings
 from hrvcore.stats import uncertainty
 from hrvcore.stats.coverage import Coverage, measured_coverage
+from hrvcore.stats.difference import divide
 from hrvcore.stats.replicates import evaluate_many
+from hrvcore.stats.tones import steady_tones_ms
 from hrvcore.stats.uncertainty import add_intervals, warn_if_unsteady
+from hrvcore.synthetic.heart import resting_rr_ms
 from hrvcore.synthetic.processes import linear_rr_ms, pink_rr_ms, skewed_rr_ms
 
 QUICK = Settings().updated({"intervals.replicates": 20})
@@ -128,7 +131,7 @@ def unsteadiness(rr_ms):
 
 def test_only_a_recording_that_is_measurably_not_steady_is_warned_of():
     steady, position = linear_rr_ms(400), np.linspace(0, 1, 400)
-    assert "rate is changing" in unsteadiness(steady - 350 * np.exp(-3 * position))
+    assert "mean RR moves" in unsteadiness(steady - 350 * np.exp(-3 * position))
     assert "mean RR moves" in unsteadiness(steady + 200 * position)
     assert "RMSSD moves" in unsteadiness(900 + (steady - 900) * (1 + (position > 0.5)))
     assert sum(bool(unsteadiness(linear_rr_ms(340, seed))) for seed in range(60)) <= 6
@@ -184,3 +187,27 @@ def test_each_stacked_form_equals_the_form_for_one_series(changes):
         # Without the form for one series, nothing can fall back on it.
         found = evaluate_batch(batch, [replace(index, measure=None)], chosen)[:, 0]
         assert found == pytest.approx([each[index.key].value for each in alone]), index.key
+
+
+def paced_breathing_ms(amplitude_ms, seed):
+    background_ms = resting_rr_ms(300, 900, amplitudes_ms=(15, 15, 0), seed=seed)
+    return background_ms + amplitude_ms * np.sin(np.pi / 2 * np.cumsum(background_ms) / 1000 + seed)
+
+
+def test_a_paced_rhythm_has_a_narrow_interval_that_holds_its_power():
+    found = [estimate(paced_breathing_ms(50, seed), "hf_ms2")["hf_ms2"] for seed in range(40)]
+    usual_ms2 = np.median([each.value for each in found])
+    assert usual_ms2 == pytest.approx(50**2 / 2, rel=0.1)
+    assert sum(each.low <= usual_ms2 <= each.high for each in found) >= 36
+    assert max(each.high / each.low for each in found) < 1.5
+
+
+def test_a_tenfold_fall_in_a_paced_rhythms_power_is_shown_as_one():
+    first, second = (estimate(paced_breathing_ms(ms, 1), "hf_ms2")["hf_ms2"] for ms in (50, 15))
+    ratio = divide(second, first)
+    assert 0.05 < ratio.low < ratio.value < ratio.high < 0.25
+
+
+def test_free_breathing_has_no_steady_tone():
+    series = (NNSeries.from_values(resting_rr_ms(seed=seed)) for seed in range(50))
+    assert not any(steady_tones_ms(nn).any() for nn in series)
