@@ -225,7 +225,7 @@ def _shade(
     """Shade stretches as one trace: thousands of layout shapes would stall the browser."""
     stretches_s = np.clip(stretches_s, start_s, end_s)
     stretches_s = stretches_s[stretches_s[:, 1] > stretches_s[:, 0]]
-    stretches_s = merged_stretches(stretches_s, bridge_s=(end_s - start_s) / 2000)
+    stretches_s = _as_seen_s(merged_stretches(stretches_s), pixel_s=(end_s - start_s) / 2000)
     if not stretches_s.size:
         return
     corners_s = np.column_stack([stretches_s[:, [0, 0, 1, 1]], np.full(len(stretches_s), np.nan)])
@@ -240,6 +240,18 @@ def _shade(
         hoverinfo="skip",
     )
     figure.update_layout(yaxis2=_FULL_HEIGHT_AXIS)
+
+
+def _as_seen_s(stretches_s: Floats, pixel_s: float) -> Floats:
+    """Join stretches within a pixel of each other, if they fill most of what is then shaded.
+
+    Otherwise a strap's thousands of short gaps would grey out its whole day.
+    """
+    joined_s = merged_stretches(stretches_s, bridge_s=pixel_s)
+    owners = np.searchsorted(joined_s[:, 1], stretches_s[:, 1])
+    lengths_s = np.diff(stretches_s).ravel()
+    is_full = np.bincount(owners, lengths_s, len(joined_s)) > np.diff(joined_s).ravel() / 2
+    return np.vstack([joined_s[is_full], stretches_s[~is_full[owners] & (lengths_s > pixel_s)]])
 
 
 def _framed(figure: go.Figure, start_s: float, end_s: float) -> go.Figure:

@@ -33,8 +33,12 @@ def day_figure(day: Day, index: Index, night: Night | None) -> go.Figure:
     """Draw heart rate, one index and the ectopic beats. Windows without HRV are marked."""
     windows, hours = day.windows, (day.times_s + WINDOW_S / 2) / HOUR_S
     names = [day.name_time(time_s) for time_s in day.times_s]
+    titles = ["Heart rate (bpm)", index.title, "Ectopic<br>beats"]
+    if has_af := bool(windows["af_s"].any()):
+        titles.append("AF (%)")
+    heights = [0.36, 0.36, 0.14, 0.14][: len(titles)]
     figure = make_subplots(
-        4, 1, shared_xaxes=True, row_heights=[0.36, 0.36, 0.14, 0.14], vertical_spacing=0.035
+        len(titles), 1, shared_xaxes=True, row_heights=heights, vertical_spacing=0.035
     )
     hover = {"text": names, "hovertemplate": "%{text}: %{y:.3g}"}
     for row, (key, colour) in enumerate((("mean_hr_bpm", BLUE), (index.key, GREEN)), 1):
@@ -49,25 +53,28 @@ def day_figure(day: Day, index: Index, night: Night | None) -> go.Figure:
         dots = go.Scatter(x=hours, y=rough_bpm.where(is_out), mode="markers", **hover)
         figure.add_trace(dots.update(marker=marker, name=f"No HRV: {reason.lower()}"), 1, 1)
         figure.add_trace(_stripes(day, is_out, tint(colour, 0.25), "x2", "y6"))
-    for kind, colour in zip(ECTOPIC_KINDS, (PINK, SKY), strict=True):
-        bars = go.Bar(
-            x=hours, y=windows[kind], name=kind.capitalize(), textposition="none", **hover
-        )
+    counts = {kind.capitalize(): windows[kind] for kind in ECTOPIC_KINDS}
+    if day.kinds_are_guessed:
+        counts = {"Early, by timing alone": sum(counts.values())}
+    for (name, n_beats), colour in zip(counts.items(), (PINK, SKY), strict=False):
+        bars = go.Bar(x=hours, y=n_beats, name=name, textposition="none", **hover)
         figure.add_trace(bars.update(marker={"color": colour, "line_width": 0}), 3, 1)
-    af = go.Bar(x=hours, y=100 * windows["af_s"] / WINDOW_S, name="", textposition="none", **hover)
-    figure.add_trace(af.update(marker={"color": RED, "line_width": 0}, showlegend=False), 4, 1)
+    if has_af:
+        af_pct = 100 * windows["af_s"] / WINDOW_S
+        af = go.Bar(x=hours, y=af_pct, name="", textposition="none", **hover)
+        figure.add_trace(af.update(marker={"color": RED, "line_width": 0}, showlegend=False), 4, 1)
+        figure.update_yaxes(range=[0, 100], row=4)
     if night:
         stripes = _stripes(day, night.holds(day.times_s), tint(BLUE, 0.12), "x", "y5")
         name = "Night (estimated)" if night.is_estimated else "Night"
         figure.add_trace(stripes.update(name=name, showlegend=True))
 
-    for row, title in enumerate(("Heart rate (bpm)", index.title, "Ectopic<br>beats", "AF (%)"), 1):
+    for row, title in enumerate(titles, 1):
         figure.update_yaxes(title=title, row=row)
     if index.skewed:
         figure.update_yaxes(type="log", minorloglabels="complete", row=2)
     figure.update_yaxes(range=[0, max(5, windows[list(ECTOPIC_KINDS)].sum(axis=1).max())], row=3)
-    figure.update_yaxes(range=[0, 100], row=4)
-    _label_hours(figure, day)
+    _label_hours(figure, day, bottom_row=len(titles))
     hidden = {"range": [0, 1], "visible": False, "fixedrange": True}
     figure.update_layout(
         yaxis5={"overlaying": "y", **hidden}, yaxis6={"overlaying": "y2", **hidden}
@@ -123,11 +130,11 @@ def _stripes(day: Day, is_marked: np.ndarray, colour: str, xaxis: str, yaxis: st
     )
 
 
-def _label_hours(figure: go.Figure, day: Day) -> None:
+def _label_hours(figure: go.Figure, day: Day, bottom_row: int) -> None:
     first_h, last_h = day.times_s[0] / HOUR_S, (day.times_s[-1] + WINDOW_S) / HOUR_S
     step_h = next((h for h in (1, 2, 3, 6, 12) if last_h - first_h <= 16 * h), 24)
     ticks_h = step_h * np.arange(np.ceil(first_h / step_h), last_h // step_h + 1)
     labels = [day.name_time(HOUR_S * tick_h) for tick_h in ticks_h]
     figure.update_xaxes(tickvals=ticks_h, ticktext=labels, range=[first_h, last_h])
     title = "Time from the start (h:min)" if day.clock_s is None else "Clock time (h:min)"
-    figure.update_xaxes(title=title, row=4)
+    figure.update_xaxes(title=title, row=bottom_row)

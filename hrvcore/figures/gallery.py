@@ -54,7 +54,7 @@ from hrvcore.settings import Settings
 from hrvcore.stats.day.night import Night, estimate_night
 from hrvcore.stats.day.windows import HOUR_S, KEYS, Day, measure_day, start_clock_s
 from hrvcore.stats.norms import load_cohort
-from hrvcore.stats.trend import follow
+from hrvcore.stats.trend import find_poor_windows, follow
 
 _STRIP_S = 10
 
@@ -170,7 +170,8 @@ def _recurrence(stretch: Stretch) -> go.Figure:
 def _trend(stretch: Stretch, index: str = "rmssd_ms", window_s: float = 120) -> go.Figure:
     indices, nn = select(index), stretch.cleaned.nn
     trend = follow(nn, indices, stretch.settings, window_s, window_s / 2, stretch.recording)
-    return trend_lines(trend, indices, stretch.recording.start_time)
+    is_poor = find_poor_windows(stretch.cleaned, trend.starts_s, window_s)
+    return trend_lines(trend, indices, is_poor, stretch.recording.start_time)
 
 
 def _day_and_night(

@@ -8,7 +8,8 @@ import numpy as np
 
 from hrvcore.catalog.evaluate import Estimate, evaluate
 from hrvcore.catalog.index import Index
-from hrvcore.core.arrays import Floats, Progress
+from hrvcore.cleaning.cleaned import Cleaned
+from hrvcore.core.arrays import Bools, Floats, Progress
 from hrvcore.core.errors import Undefined
 from hrvcore.core.nn import NNSeries
 from hrvcore.core.parallel import map_threads
@@ -97,3 +98,9 @@ def follow(
     notes = {key: [w[key].note for w in windows if w[key].value is None] for key in keys}
     reasons = {key: mode(notes[key]) for key in keys if notes[key]}
     return Trend(starts_s, window_s, values, reasons)
+
+
+def find_poor_windows(cleaned: Cleaned, starts_s: Floats, window_s: float) -> Bools:
+    """Grade each window alone: a few bad minutes hardly show in the grade of a day."""
+    windows = (cleaned.between(start_s, start_s + window_s) for start_s in starts_s.tolist())
+    return np.array([window.quality.grade == "poor" for window in windows])

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,8 @@ from hrvcore.catalog import select
 from hrvcore.cleaning.clean import clean
 from hrvcore.core.errors import Undefined
 from hrvcore.core.recording import Episode
+from hrvcore.figures.beats import tachogram
+from hrvcore.figures.day import day_figure
 from hrvcore.stats.day import summary
 from hrvcore.stats.day.night import Night, estimate_night
 from hrvcore.stats.day.windows import (
@@ -152,3 +155,16 @@ def test_a_noisy_strap_still_gives_the_rate_by_night_and_day(data):
     text = summary.describe_night(day, night)
     assert text.startswith("The heart beat")
     assert "nan" not in text
+
+
+def test_a_healthy_day_from_a_strap_mentions_no_disease_and_is_not_all_gap(data):
+    recording = hrvcore.read(data("healthy/mmash/user_01/RR.csv.gz"))
+    cleaned = clean(recording, SETTINGS.cleaning)
+    assert cleaned.quality.grade == "fair"  # it lacks over a fifth of its time
+    day = measure_day(cleaned, SETTINGS, start_clock_s(recording))
+    shown = summary.describe_burden(day, from_file=False)
+    shown += day_figure(day, select("rmssd_ms")[0], None).to_json()
+    assert not re.search(r"fibrillation|AF \(|[Vv]entricular", shown)
+    (gaps,) = [trace for trace in tachogram(recording, cleaned).data if trace.name == "Gap"]
+    corners_s = np.reshape(gaps.x, (-1, 5))
+    assert np.sum(corners_s[:, 2] - corners_s[:, 0]) < 0.25 * recording.duration_s

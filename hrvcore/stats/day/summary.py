@@ -100,17 +100,23 @@ def describe_windows(day: Day) -> str:
 
 
 def describe_burden(day: Day, from_file: bool) -> str:
-    windows, verb = day.windows, "is labelled as" if from_file else "resembles"
-    af = f"No stretch {verb} atrial fibrillation."
+    """Count the ectopic beats. Fibrillation is mentioned only where there is some."""
+    windows, sentences = day.windows, []
     if af_s := windows["af_s"].sum():
-        share = format_share(af_share(windows))
-        af = f"{format_duration(af_s)} ({share} of the time) {verb} atrial fibrillation."
+        size = f"{format_duration(af_s)} ({format_share(af_share(windows))} of the time)"
+        verb = "is labelled as" if from_file else "resembles"
+        sentences.append(f"{size} {verb} atrial fibrillation.")
     counts, n_beats = windows[list(ECTOPIC_KINDS)].sum(), windows["n_beats"].sum()
+    share = format_share(counts.sum() / max(n_beats, 1))
+    some = f"Of {n_beats:,} beats, {counts.sum():,} ({share})"
     if not counts.sum():
-        return f"{af} No beat counts as ectopic."
-    kinds = join_words(f"{count:,} {kind}" for kind, count in counts.items() if count)
-    share = format_share(counts.sum() / n_beats)
-    return f"{af} Of {n_beats:,} beats, {counts.sum():,} ({share}) count as ectopic: {kinds}."
+        sentences.append("No beat counts as ectopic.")
+    elif day.kinds_are_guessed:
+        sentences.append(f"{some} seem to come early. Movement or a loose strap can cause that.")
+    else:
+        kinds = join_words(f"{count:,} {kind}" for kind, count in counts.items() if count)
+        sentences.append(f"{some} count as ectopic: {kinds}.")
+    return " ".join(sentences)
 
 
 def _rate_of_all_bpm(windows: pd.DataFrame) -> float:

@@ -12,6 +12,7 @@ from scipy.integrate import cumulative_trapezoid
 from hrvcore.catalog import select
 from hrvcore.catalog.evaluate import evidence
 from hrvcore.cleaning.cleaned import Cleaned
+from hrvcore.cleaning.judgement import IRREGULAR
 from hrvcore.core.arrays import Floats, Progress, fingerprint
 from hrvcore.core.errors import Undefined
 from hrvcore.core.parallel import map_threads
@@ -52,16 +53,20 @@ class Day:
         A row for each window at the frequencies ``f_hz``; NaN where it has no LF power.
     clock_s
         The time of day at which the recording starts, in seconds after midnight, if it is known.
+    kinds_are_guessed
+        Whether the ectopic beats were found and told apart by their timing alone.
     """
 
     windows: pd.DataFrame
     f_hz: Floats
     psd_ms2_hz: Floats
     clock_s: float | None
+    kinds_are_guessed: bool = False
 
     @cached_property
     def digest(self) -> str:
-        return fingerprint(self.windows.to_csv(), self.psd_ms2_hz, self.f_hz, self.clock_s)
+        spectra = (self.psd_ms2_hz, self.f_hz)
+        return fingerprint(self.windows.to_csv(), *spectra, self.clock_s, self.kinds_are_guessed)
 
     @property
     def times_s(self) -> Floats:
@@ -118,11 +123,12 @@ def measure_day(
         return row, density
 
     rows, densities = zip(*map_threads(measure, starts_s.tolist(), progress), strict=True)
-    return Day(pd.DataFrame(rows), f_hz, np.array(densities), clock_s)
+    by_timing = cleaned.nn.ventricular_by_timing
+    return Day(pd.DataFrame(rows), f_hz, np.array(densities), clock_s, by_timing)
 
 
 def _why_left_out(window: Cleaned) -> str:
-    named_s = sum(e.end_s - e.start_s for e in window.rhythms if e.label != "irregular")
+    named_s = sum(e.end_s - e.start_s for e in window.rhythms if e.label != IRREGULAR)
     if named_s > _MOST_OTHER_RHYTHM * WINDOW_S:
         return OTHER_RHYTHM
     if sum(e.end_s - e.start_s for e in window.rhythms) > _MOST_OTHER_RHYTHM * WINDOW_S:

@@ -47,11 +47,8 @@ def show_day(view: View) -> None:
         with row:
             night = _ask_night(view, day)
         st.markdown(f"**{plain(summary.describe_night(day, night))}** {_place(day, night)}")
-    answer.markdown(
-        plain(summary.describe_burden(day, view.cleaned.rhythms_from_file))
-        + " "
-        + _credit_labels(view)
-    )
+    burden = summary.describe_burden(day, view.cleaned.rhythms_from_file)
+    answer.markdown(f"{plain(burden)} This is no diagnosis.")
     chart(cached(day_figure, day, CATALOG[key], night), "day")
     with st.container(horizontal=True, vertical_alignment="center"):
         download_table(day.windows, "five-minute-windows", "Download every window")
@@ -144,15 +141,6 @@ def _place(day: Day, night: Night) -> str:
     span = f"{day.name_time(night.start_s)} to {day.name_time(night.end_s)}"
     since = " from the start" if day.clock_s is None else ""
     return plain(f"The night is {'estimated as ' * night.is_estimated}{span}{since}.")
-
-
-def _credit_labels(view: View) -> str:
-    if view.recording.ecg or not view.cleaned.labels.chances.max(axis=1).min() < 1:
-        return "This is no diagnosis."
-    return (
-        "Timing alone tells the two kinds of beat apart only roughly, and movement or a loose "
-        "strap can look like either. This is no diagnosis."
-    )
 
 
 def _show_night(day: Day, night: Night) -> None:

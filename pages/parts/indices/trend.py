@@ -6,7 +6,7 @@ import streamlit as st
 from hrvcore.core.errors import Undefined
 from hrvcore.core.text import format_duration
 from hrvcore.figures.trend import trend_lines
-from hrvcore.stats.trend import follow
+from hrvcore.stats.trend import find_poor_windows, follow
 from pages.common.cache import cached
 from pages.common.tables import describe, download_table, pick_index
 from pages.common.view import View
@@ -38,11 +38,16 @@ def show_trend(view: View) -> None:
         why = trend.reasons.get(index.key)
         if values.isna().all():
             raise Undefined(f"No window has a value. {why} Try another window or index.")
-        chart(trend_lines(trend, [index], view.recording.start_time), "trend")
+        is_poor = cached(find_poor_windows, view.cleaned, trend.starts_s, window_s)
+        chart(trend_lines(trend, [index], is_poor, view.recording.start_time), "trend")
         empty = f" {values.isna().sum()} windows have no value. {plain(why)}" if why else ""
+        if (is_poor & values.notna()).any():
+            empty += " A cross marks a window of poor quality: do not rely on its value."
         st.caption(
             f"Windows of {format_duration(window_s)}, one every {format_duration(step_s)}.{empty} "
             + plain(describe(index))
         )
         table = {"start_s": trend.starts_s, "end_s": trend.starts_s + window_s, index.key: values}
-        download_table(pd.DataFrame(table), "trend", "Download these values")
+        download_table(
+            pd.DataFrame(table).assign(poor_quality=is_poor), "trend", "Download these values"
+        )
