@@ -102,7 +102,7 @@ def length_bootstrap(  # type: ignore[misc]
         if isinstance(member, Part):
             return member
         cleaned, _ = prepare(member, clean, settings, segment_s)
-        warnings = (*member.source.warnings, *cleaned.warnings)
+        warnings = cleaned.warnings_after(member.source)
         return Part(member.name, "", subject, "", "", {}, cleaned.nn, warnings=warnings)
 
     if isinstance(recordings, Recording | Part):

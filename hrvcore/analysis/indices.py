@@ -18,7 +18,7 @@ from hrvcore.core.nn import NNSeries
 from hrvcore.core.recording import Recording
 from hrvcore.core.text import format_number
 from hrvcore.settings import Settings
-from hrvcore.stats.uncertainty import add_intervals, warn_if_unsteady
+from hrvcore.stats.uncertainty import add_intervals, describe_rate_change, warn_if_unsteady
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -176,9 +176,9 @@ def collect_results(
     recording: Recording, cleaned: Cleaned, estimates: dict[str, Estimate], settings: Settings
 ) -> Results:
     """Join estimates with the grade and with every warning that bears on them."""
-    unsteady = warn_if_unsteady(cleaned.nn, estimates)
+    unsteady = describe_rate_change(cleaned.nn) or warn_if_unsteady(cleaned.nn, estimates)
     of_breathing = warn_of_breathing(estimates, cleaned.nn, settings, recording)
-    warnings = (*recording.source.warnings, *cleaned.warnings, *unsteady, *of_breathing)
+    warnings = (*cleaned.warnings_after(recording.source), *unsteady, *of_breathing)
     return Results(estimates, len(cleaned.nn), warnings, settings, cleaned.quality)
 
 

@@ -85,4 +85,4 @@ def surrogate_test(
     given = {"surrogates.method": method, "surrogates.count": count, "surrogates.seed": seed}
     settings = settings.updated({name: value for name, value in given.items() if value is not None})
     test = run_surrogate_test(cleaned.nn, CATALOG[index], settings, progress)
-    return replace(test, recording_warnings=(*recording.source.warnings, *cleaned.warnings))
+    return replace(test, recording_warnings=cleaned.warnings_after(recording.source))

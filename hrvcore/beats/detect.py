@@ -175,7 +175,7 @@ def _shape_notes(lead: Waveform, envelope: Envelope, readable: Beats) -> list[st
     if not readable.times_s.size:
         if not looks_like_fibrillation(lead):
             raise _NoHeartbeats("it shows only noise, mains hum or too few beats")
-        return ["this ECG shows waves but no distinct beats, as ventricular fibrillation does"]
+        return ["this ECG shows waves but no distinct beats. Movement can cause that"]
     if np.median(envelope.sharpness(readable.rough_s)) < _MIN_SHARPNESS:
         return ["the peaks are too broad for R waves. Check that this channel is an ECG"]
     return []

@@ -7,6 +7,7 @@ import numpy as np
 from hrvcore.beats.alignment import timing_errors_ms
 from hrvcore.beats.edits import merged_stretches
 from hrvcore.beats.pulse.grade import pulse_evidence
+from hrvcore.beats.rate_check import rate_doubt
 from hrvcore.cleaning.candidates import Candidates
 from hrvcore.cleaning.cleaned import Change, Cleaned
 from hrvcore.cleaning.interpolation import interpolated
@@ -51,6 +52,7 @@ def clean(recording: Recording, cleaning: Cleaning) -> Cleaned:
     is_ventricular = judgement.labels.kinds == "ventricular"
     by_timing = not (judgement.saw_shapes or judgement.is_judged[is_ventricular].all())
     nn = replace(nn, ventricular_s=beats.times_s[is_ventricular], ventricular_by_timing=by_timing)
+    is_from_human_ecg = cleaning.species == "human" and not recording.is_pulse
     return Cleaned(
         every_rhythm=nn,
         every_change=_list_changes(recording, beats, screened, is_filled),
@@ -66,6 +68,7 @@ def clean(recording: Recording, cleaning: Cleaning) -> Cleaned:
         method=method,
         species=cleaning.species,
         pulse=pulse_evidence(recording) if recording.is_pulse else None,
+        rate_doubt=rate_doubt(recording.ecg) if is_from_human_ecg else "",
     )
 
 

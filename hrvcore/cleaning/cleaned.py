@@ -15,7 +15,8 @@ from hrvcore.cleaning.candidates import Candidates, subset
 from hrvcore.cleaning.quality import Quality, describe_rhythms, grade_stretch
 from hrvcore.core.arrays import Bools, Floats, fingerprint
 from hrvcore.core.nn import NNSeries
-from hrvcore.core.recording import Episode
+from hrvcore.core.recording import Episode, Source
+from hrvcore.core.text import format_duration
 from hrvcore.rhythm.labels import BeatLabels
 from hrvcore.rhythm.shape import within
 
@@ -74,6 +75,8 @@ class Cleaned:
         where the evidence is too weak for a name.
     method
         The cleaning method that was applied, or ``off``.
+    rate_doubt
+        Why the ECG's sampling rate looks wrong; empty where it does not.
     """
 
     every_rhythm: NNSeries
@@ -90,6 +93,7 @@ class Cleaned:
     method: str
     species: str
     pulse: PulseEvidence | None = None
+    rate_doubt: str = ""
 
     def between(self, start_s: float, end_s: float) -> Cleaned:
         """Take the intervals that end after ``start_s`` and no later than ``end_s``."""
@@ -193,11 +197,16 @@ class Cleaned:
         found = (*self.quality.reasons, describe_rhythms(self), self._dropouts())
         return tuple(dict.fromkeys(warning for warning in found if warning))
 
+    def warnings_after(self, source: Source) -> tuple[str, ...]:
+        """Return the reader's warnings and then these, each once."""
+        return tuple(dict.fromkeys((*source.warnings, *self.warnings)))
+
     def _dropouts(self) -> str:
         if not (count := len(self.dropouts_s)):
             return ""
         total_s = float(np.diff(self.dropouts_s).sum())
+        total = f"{total_s:.1f} s" if total_s < 60 else format_duration(total_s)
         return (
             f"The recording has {count:,} {'gap' if count == 1 else 'gaps'} without usable beats, "
-            f"{total_s:,.1f} s in all. No interval is counted across a gap."
+            f"{total} in all. No interval is counted across a gap."
         )

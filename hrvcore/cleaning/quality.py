@@ -85,6 +85,7 @@ def grade_stretch(cleaned: Cleaned) -> Quality:
     readings_ms = np.array([by_labels_ms, strict_ms, lenient_ms])
     noiseless_ms = _without_jitter_ms(values_ms, candidates)
     reasons = [
+        *([_Reason("poor", cleaned.rate_doubt)] if cleaned.rate_doubt else []),
         *_wrong_species(cleaned),
         *_other_rhythms(cleaned),
         *_too_few(cleaned),
@@ -342,10 +343,12 @@ def _irregular(cleaned: Cleaned) -> Iterator[_Reason]:
             f"{_HARMLESS_CAUSES} Look at the beats before you rely on the values.",
         )
     elif candidates.af_chance.size and candidates.af_chance.mean() > _AF_CHANCE:
+        found = "Some of the beats that were kept are a little irregular."
         yield _Reason(
             "fair",
-            "Some of the beats are irregular, though not enough to be left out. "
-            f"{_HARMLESS_CAUSES} Look at them before you rely on the values.",
+            f"{found} Look at them."
+            if cleaned.left_out
+            else f"{found} {_HARMLESS_CAUSES} Look at them.",
             _spans_s(candidates, candidates.af_chance > _AF_CHANCE, candidates.af_chance),
         )
 

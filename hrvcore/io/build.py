@@ -63,8 +63,7 @@ def from_intervals(
     if n_timed := int(((lost_ms > 0) & (np.diff(rows) == 1)).sum()):
         recording = warned(
             recording,
-            f"The file shows {count_text(n_timed, 'gap')} where beats are missing. "
-            "No difference is taken across a gap.",
+            f"The file's clock shows {count_text(n_timed, 'gap')} where beats are missing.",
         )
     if is_absurd.any():
         note = f"An interval of {rr_ms[is_absurd][0]:,.0f} ms is no measurement, and became a gap."

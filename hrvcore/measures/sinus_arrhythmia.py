@@ -54,7 +54,7 @@ class PhaseResponse:
 def measure_peak_to_trough(found: BreathingAndHeart) -> SinusArrhythmia:
     """Run ``nk.hrv_rsa`` on stretches without a gap, since it would take one for an interval."""
     wave, nn, grid_s = found.require_wave(), found.nn, found.breathing.minutes.times_s
-    stretches = []
+    stretches: list[tuple[int, int]] = []
     for first, stop in _list_unbroken(found):
         n_parts = math.ceil((stop - first) / WAVE_HZ / _LONGEST_STRETCH_S)
         stretches += pairwise(np.linspace(first, stop, n_parts + 1).astype(int))

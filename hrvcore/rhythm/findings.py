@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _SHORTEST_NOISE_S = 2
+_NOTABLE_SHARE = 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -179,7 +180,8 @@ def describe_rhythm(burden: dict[str, float]) -> str:
     if not parts:
         return "The model is unsure what this recording resembles."
     listed = f"{', '.join(parts[:-1])} and {parts[-1]}" if parts[1:] else parts[0]
-    return f"This recording resembles {listed} of the time."
+    rest = " The model is unsure of the rest." if burden["unsure"] >= _NOTABLE_SHARE else ""
+    return f"This recording resembles {listed} of the time.{rest}"
 
 
 def describe_beats(beats: BeatShapes) -> str:

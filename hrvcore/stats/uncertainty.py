@@ -48,16 +48,21 @@ def add_intervals(
     return result
 
 
-def warn_if_unsteady(nn: NNSeries, estimates: Mapping[str, Estimate]) -> tuple[str, ...]:
-    """Say that the rate is changing; or warn of intervals on a recording that is not steady."""
+def describe_rate_change(nn: NNSeries) -> tuple[str, ...]:
+    """Say so where the rate follows a ramp or a manoeuvre."""
     # Nobody takes many hours for one state, so there a change is no news.
-    if len(nn) <= BANDS[-1].longest and (rates_bpm := find_rate_change_bpm(nn)):
-        return (
-            f"The heart rate is changing, between {rates_bpm[0]:.0f} and {rates_bpm[1]:.0f} bpm, "
-            "as it does on standing up, straining or exercising. That is no fault of the "
-            "recording. The indices then mostly describe the change, and have no confidence "
-            "interval. To compare before and after, make a segment of each.",
-        )
+    if len(nn) > BANDS[-1].longest or not (rates_bpm := find_rate_change_bpm(nn)):
+        return ()
+    return (
+        f"The heart rate is changing, between {rates_bpm[0]:.0f} and {rates_bpm[1]:.0f} bpm, as "
+        "it does on standing up, straining or exercising. That is no fault of the recording. The "
+        "indices then mostly describe the change, and have no confidence interval. To compare "
+        "before and after, make a segment of each.",
+    )
+
+
+def warn_if_unsteady(nn: NNSeries, estimates: Mapping[str, Estimate]) -> tuple[str, ...]:
+    """Return a warning where there are intervals, and the recording is measurably not steady."""
     if all(estimate.low is None for estimate in estimates.values()):
         return ()
     finding = describe_unsteady_parts(nn)

@@ -47,7 +47,7 @@ def glance_at(recording: Recording, cleaned: Cleaned, settings: Settings) -> Gla
         heart_rate_bpm=found["mean_hr_bpm"].value,
         rmssd_ms=found["rmssd_ms"].value,
         tachogram_ms=np.round(recorded_ms[thin(recorded_ms, _TACHOGRAM_POINTS)]).tolist(),
-        warnings=(*cleaned.warnings, *recording.source.warnings),
+        warnings=tuple(dict.fromkeys((*cleaned.warnings, *recording.source.warnings))),
     )
 
 

@@ -13,6 +13,7 @@ from hrvcore.core.nn import NNSeries
 from hrvcore.core.recording import Recording
 from hrvcore.core.text import format_duration
 from hrvcore.settings import Settings
+from hrvcore.stats.uncertainty import describe_rate_change
 from hrvcore.study.workspace import Entry
 from pages.common import state
 from pages.common.cache import cached
@@ -47,7 +48,7 @@ class View:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self.recording.source.warnings, *self.cleaned.warnings)
+        return self.cleaned.warnings_after(self.recording.source)
 
     def measure(self, measure: Callable[[NNSeries, Settings], Evidence]) -> Evidence:
         """Return a measure's evidence, as the catalog's indices read it. May raise Undefined."""
@@ -82,6 +83,8 @@ def require_view() -> View:
             st.stop()
         st.caption(_describe(view))
         show_warnings(view)
+        for note in describe_rate_change(view.nn):
+            st.info(note, icon=":material/trending_up:")
     return view
 
 

@@ -47,6 +47,13 @@ def test_the_warning_names_both_rates_once(healthy, given_hz, fault):
     assert "About 250 Hz" in doubt
 
 
+@pytest.mark.parametrize(("given_hz", "grade"), [(125, "poor"), (250, "good"), (500, "poor")])
+def test_a_questioned_rate_is_not_graded_good(healthy, given_hz, grade):
+    results = hrvcore.analyze(Recording.from_ecg(healthy, given_hz), "rmssd_ms", intervals=False)
+    assert results.quality.grade == grade
+    assert len(doubts(results.quality.reasons)) == (grade == "poor")
+
+
 def test_lost_beats_put_the_rate_in_question(healthy):
     """At a quarter of its rate this ECG gets no better rate offered, but it loses its beats."""
     warnings = Recording.from_ecg(healthy, 62.5).source.warnings

@@ -12,7 +12,7 @@ from hrvcore.figures.side_by_side import poincare_plots, spectra, tachograms
 from hrvcore.measures.frequency import measure_spectrum
 from hrvcore.measures.geometric import measure_poincare
 from hrvcore.stats.difference import divide, subtract
-from hrvcore.stats.uncertainty import add_intervals, warn_if_unsteady
+from hrvcore.stats.uncertainty import add_intervals, describe_rate_change, warn_if_unsteady
 from hrvcore.stats.wording import join_words
 from hrvcore.study.sample_groups import add_lying_and_standing
 from hrvcore.study.workspace import Entry
@@ -162,7 +162,11 @@ def _find_warnings(views: dict[str, View], values: tuple[dict[str, Estimate], ..
     found = [
         f"{name}: {warning}"
         for (name, view), own in zip(views.items(), values, strict=True)
-        for warning in (*view.warnings, *cached(warn_if_unsteady, view.nn, own))
+        for warning in (
+            *view.warnings,
+            *describe_rate_change(view.nn),
+            *cached(warn_if_unsteady, view.nn, own),
+        )
     ]
     if len({view.recording.is_pulse for view in views.values()}) > 1:
         found.append("Only one is a pulse wave, whose intervals vary more than the heart's.")
