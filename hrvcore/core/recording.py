@@ -17,6 +17,8 @@ from hrvcore.core.limits import MAX_BEATS, MAX_DURATION_S, MAX_ECG_SAMPLES
 UNLABELLED = "?"
 # Beats that start in the sinus node; bundle branch block changes their shape, not their timing.
 SINUS_LABELS = ("N", "L", "R", "B")
+# No recorder counts so far. Larger values are damage or stand for "missing", and would overflow.
+_LARGEST_SAMPLE = 1e12
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +37,11 @@ class Waveform:
             raise HrvError(
                 f"The signal is over the limit of {MAX_ECG_SAMPLES:,} samples. Split it into parts."
             )
-        object.__setattr__(self, "signal", frozen(self.signal, np.float32))
+        signal = frozen(self.signal, np.float32)
+        highest, lowest = np.fmax.reduce(signal, initial=0), np.fmin.reduce(signal, initial=0)
+        if max(highest, -lowest) > _LARGEST_SAMPLE:
+            signal = frozen(np.where(np.abs(signal) > _LARGEST_SAMPLE, np.nan, signal), np.float32)
+        object.__setattr__(self, "signal", signal)
 
     @property
     def duration_s(self) -> float:

@@ -12,7 +12,7 @@ from hrvcore.core.limits import MAX_BEATS
 from hrvcore.core.text import format_number, format_time, parse_time_s
 from hrvcore.settings import PARAMETERS
 from hrvcore.study.workspace import Entry, Workspace
-from hrvcore.synthetic.heart import resting_rr_ms
+from hrvcore.synthetic.heart import ecg_mv, resting_rr_ms
 
 
 def test_a_recording_keeps_exact_values_and_cannot_be_changed():
@@ -91,7 +91,9 @@ def test_each_linear_setting_changes_a_result(path):
         other = not parameter.default
     else:
         other = type(parameter.default)(parameter.default * 1.5)
-    recording = Recording.from_rr(resting_rr_ms(11_000 if "ulf" in path else 1500))
+    # Welch's windows fill 1500 s exactly, which leaves their placement nothing to decide.
+    duration_s = 11_000 if "ulf" in path else 1570 if "placement" in path else 1500
+    recording = Recording.from_rr(resting_rr_ms(duration_s))
     families = ["time", "geometric", "frequency", "patterns"]
     first, second = (
         hrvcore.analyze(recording, families, False, False, settings=settings)
@@ -140,3 +142,13 @@ def test_the_library_and_the_first_page_stay_light():
         "assert not {'scipy', 'numba', 'neurokit2'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize("absurd", [3e38, -1e20])
+def test_an_absurd_sample_is_a_missing_one(absurd):
+    beats_s = np.cumsum(resting_rr_ms(30)) / 1000
+    signal = ecg_mv(beats_s, 250)
+    signal[round(250 * (beats_s[10] + 0.45))] = absurd
+    found = Recording.from_ecg(signal, 250)
+    assert np.isnan(found.ecg.signal).sum() == 1
+    assert found.beat_times_s[:20] == pytest.approx(beats_s[:20], abs=0.003)
