@@ -7,6 +7,7 @@ learned from any of these people.
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -70,11 +71,15 @@ def judge(recording: Recording) -> dict[str, bool]:
 
 
 def score_windows(every: int = 1) -> pd.DataFrame:
-    """Return a row for each window, or for every so many of each recording."""
-    rows = [
-        {"set": name, "tuned on": fold_of(f"{name}/{person}") in _TUNING_FOLDS} | judge(window)
+    """Return a row for each window, or for every so many."""
+    windows = (
+        (name, fold_of(f"{name}/{person}") in _TUNING_FOLDS, window)
         for name, person, recording in recordings()
-        for window in windows_of(recording)[::every]
+        for window in windows_of(recording)
+    )
+    rows = [
+        {"set": name, "tuned on": is_tuned_on} | judge(window)
+        for name, is_tuned_on, window in islice(windows, 0, None, every)
     ]
     return pd.DataFrame(rows)
 

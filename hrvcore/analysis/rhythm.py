@@ -23,7 +23,8 @@ def classify_rhythm(recording: Recording, segment_s: tuple[float, float] | None 
         ``to_frame()`` has a row for each window of about 16 beats, with the columns ``start_s``,
         ``end_s``, ``label`` and ``probability``; ``to_frame(episodes=True)`` merges like windows.
         The labels are ``sinus``, ``af``, ``ectopy``, ``sinus_node_dysfunction``, ``av_block``,
-        ``noise`` and ``unsure``, and with an ECG also ``paced`` and ``vf``.
+        ``noise`` and ``unsure``, and with an ECG also ``paced`` and ``vf``. A disorder is named
+        only where such a call is mostly right, so ``sinus_node_dysfunction`` is never given.
         For a recording with too few beats, ``to_frame()`` raises ``HrvError`` with the reason.
 
     Examples

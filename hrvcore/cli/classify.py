@@ -54,6 +54,7 @@ def classify(
 
     The labels are sinus, af, ectopy, sinus_node_dysfunction, av_block, noise and unsure, and with
     an ECG also paced and vf (ventricular flutter or fibrillation). A dropout has no row.
+    A disorder is named only on plain evidence, which sinus_node_dysfunction never has.
     """
     settings = options.build_settings(assignments)
     recording = read_files(open_bundle(file), read_as, settings)

@@ -63,7 +63,7 @@ def test_lying_against_standing_in_one_click(open_app):
     click(app, "Load synthetic lying and standing")
     assert len(app.get("plotly_chart")) == 3
     row = app.table[0].value.iloc[0]
-    assert float(row["Difference"].replace("\\", "")) == pytest.approx(60 / 0.72 - 60, abs=1)
+    assert float(row["Change"].replace("\\", "")) == pytest.approx(60 / 0.72 - 60, abs=1)
     assert "HF power" in text(app.markdown).partition("Lower in standing than in lying")[2]
 
 

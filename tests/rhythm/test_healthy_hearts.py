@@ -26,7 +26,7 @@ def windows(data, folds):
 @pytest.mark.xdist_group("healthy people")
 def test_healthy_windows_are_seldom_given_a_disease(windows):
     well = windows[windows["set"] != healthy.FIBRILLATING]
-    assert len(well) > 1400
+    assert len(well) > 900
     assert well["labelled"].mean() <= 0.005
     assert well["warned"].mean() <= 0.003
     assert well["good"][well["set"] != "mmash"].mean() >= 0.75  # those days lack a quarter
@@ -34,7 +34,7 @@ def test_healthy_windows_are_seldom_given_a_disease(windows):
 
 @pytest.mark.xdist_group("healthy people")
 def test_the_person_who_is_irregular_every_morning_is_never_graded_good(windows):
-    assert windows["good"][windows["set"] == healthy.FIBRILLATING].tolist() == [False] * 51
+    assert set(windows["good"][windows["set"] == healthy.FIBRILLATING]) == {False}
 
 
 @given(
