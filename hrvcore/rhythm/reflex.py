@@ -17,8 +17,9 @@ _COURSE_BEATS = 5  # their median passes over one or two ectopic beats on the wa
 _LOOK_BACK_BEATS = 61  # a strain and the first beats after it
 # A surge lengthens an interval by a share between these; beyond, it could hold a missed beat.
 _SURGE_RISES = (0.25, 0.85)
-# The next two shorten by at most these shares, where after a pause the rate is back at once.
-_SURGE_FALLS = (0.15, 0.3)
+# It fades slowly: the next interval is shorter by at most this share, and the one after that is
+# still so much longer than before the surge. After a pause or a missed beat, the rate is back.
+_SURGE_FADE = 0.15
 
 
 def reached_gradually(spans_ms: Floats, is_interval: Bools) -> Bools:
@@ -47,10 +48,10 @@ def starts_surge(spans_ms: Floats, is_interval: Bools) -> Bools:
     padded_ms = np.pad(np.where(is_interval, spans_ms, np.nan), 2, constant_values=np.nan)
     earlier_ms, last_ms, own_ms, next_ms, later_ms = sliding_window_view(padded_ms, 5).T
     # The pause after an early beat is far longer only than the one interval before it.
-    rises = own_ms > (1 + _SURGE_RISES[0]) * np.maximum(earlier_ms, last_ms)
+    before_ms = np.maximum(earlier_ms, last_ms)
+    rises = own_ms > (1 + _SURGE_RISES[0]) * before_ms
     rises &= own_ms < (1 + _SURGE_RISES[1]) * last_ms
-    fades = next_ms > (1 - _SURGE_FALLS[0]) * own_ms
-    fades &= later_ms > (1 - _SURGE_FALLS[1]) * next_ms
+    fades = (next_ms > (1 - _SURGE_FADE) * own_ms) & (later_ms > (1 + _SURGE_FADE) * before_ms)
     return np.append(False, rises & fades)
 
 

@@ -80,8 +80,14 @@ def test_no_fall_is_gradual_across_a_gap():
 
 @pytest.mark.parametrize(
     ("middle_ms", "is_surge"),
-    [([1200, 1150, 950], True), ([1200], False), ([1600] * 3, False), ([700, 900], False)],
-    ids=["sigh", "pause", "three missed beats", "early beat"],
+    [
+        ([1200, 1150, 950], True),
+        ([1200], False),
+        ([1600] * 3, False),
+        ([700, 900], False),
+        ([1280, 1120], False),
+    ],
+    ids=["sigh", "pause", "three missed beats", "early beat", "missed and early"],
 )
 def test_a_surge_fades_where_a_fault_ends_at_once(middle_ms, is_surge):
     rr_ms = np.array([800.0] * 5 + middle_ms + [800] * 5)
