@@ -316,9 +316,8 @@ def _lost_time(cleaned: Cleaned) -> Iterator[_Reason]:
         return
     lost = 1 - min(kept_s, cleaned.nn.duration_s) / length_s
     grade = _by_limits(lost, _LOST_SHARES)
-    if grade == "good" and np.diff(cleaned.dropouts_s).sum() > _MOST_DROPOUT_SHARE * (
-        end_s - start_s
-    ):
+    dropout_share = np.diff(cleaned.dropouts_s).sum() / (end_s - start_s)
+    if grade == "good" and dropout_share > _MOST_DROPOUT_SHARE:
         grade = "fair"
     if grade != "good":
         gaps_s = np.vstack([cleaned.nn.gaps_s, cleaned.dropouts_s])
@@ -343,12 +342,10 @@ def _irregular(cleaned: Cleaned) -> Iterator[_Reason]:
             f"{_HARMLESS_CAUSES} Look at the beats before you rely on the values.",
         )
     elif candidates.af_chance.size and candidates.af_chance.mean() > _AF_CHANCE:
-        found = "Some of the beats that were kept are a little irregular."
+        causes = "" if cleaned.left_out else f" {_HARMLESS_CAUSES}"  # or else already given
         yield _Reason(
             "fair",
-            f"{found} Look at them."
-            if cleaned.left_out
-            else f"{found} {_HARMLESS_CAUSES} Look at them.",
+            f"Some of the beats that were kept are a little irregular.{causes} Look at them.",
             _spans_s(candidates, candidates.af_chance > _AF_CHANCE, candidates.af_chance),
         )
 

@@ -141,7 +141,7 @@ def test_an_episode_of_ectopy_runs_from_its_first_early_beat_to_its_last_pause()
 
 
 MISSES_BLOCK = pytest.mark.xfail(
-    strict=True, raises=AssertionError, reason="agrees on 24% of the beats"
+    strict=True, raises=AssertionError, reason="agrees on 18% of the beats"
 )
 
 
