@@ -14,6 +14,8 @@ from hrvcore.core.arrays import Bools, Floats
 _SUDDEN_FALL = 0.08
 _DEEP_FALL = 0.18
 _COURSE_BEATS = 5  # their median passes over one or two ectopic beats on the way
+# A fast heart is very even, so a beat this far ahead of its course is the network's to judge.
+_AHEAD_OF_COURSE = 0.02
 _LOOK_BACK_BEATS = 61  # a strain and the first beats after it
 # A surge lengthens an interval by a share between these; beyond, it could hold a missed beat.
 _SURGE_RISES = (0.25, 0.85)
@@ -38,7 +40,7 @@ def reached_gradually(spans_ms: Floats, is_interval: Bools) -> Bools:
         lifted, _LOOK_BACK_BEATS, mode="nearest", origin=_LOOK_BACK_BEATS // 2
     )
     has_fallen = lifted - longest < np.log1p(-_DEEP_FALL)
-    is_early = _falls_suddenly(level) | (level - course < np.log1p(-_SUDDEN_FALL))
+    is_early = _falls_suddenly(level) | (level - course < np.log1p(-_AHEAD_OF_COURSE))
     return np.append(False, has_fallen & ~is_early)
 
 

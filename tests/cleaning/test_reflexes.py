@@ -55,6 +55,17 @@ def test_an_early_beat_in_a_strain_goes_alone(beats_in):
     assert lost(with_early_beat(valsalva_ms(), at)) == [at, at + 1]
 
 
+@pytest.mark.parametrize("early_share", [0.05, 0.06, 0.08])
+def test_slightly_early_beats_on_a_ramp_do_not_pass_in_silence(early_share):
+    ramp_ms = np.linspace(900, 450, 120) + np.random.default_rng(0).normal(0, 2, 120)
+    rr_ms = np.append(resting_rr_ms(40, 900, amplitudes_ms=(4, 4, 3)), ramp_ms)
+    true_ms = np.sqrt(np.mean(np.diff(rr_ms) ** 2))
+    for at in range(90, 160, 9):
+        rr_ms[at : at + 2] += early_share * rr_ms[at] * np.array([-1, 1])
+    found = hrvcore.analyze(Recording.from_rr(rr_ms), "rmssd_ms", intervals=False)
+    assert found.quality.grade != "good" or found["rmssd_ms"].value < true_ms + 3
+
+
 def test_an_early_beat_in_a_real_stand_up_is_removed(data):
     found = []
     for path in sorted(data("responses/tilt").glob("*[0-9].csv")):
