@@ -125,7 +125,7 @@ class Timeline:
 
     def _evidence(self, label: str) -> Floats:
         """Weigh each interval by how much it shows of a rhythm."""
-        if label in ("sinus_node_dysfunction", "av_block"):
+        if label == "av_block":
             nn_ms = self.windows.series.nn_ms
             return (nn_ms / np.median(nn_ms)) ** 4
         return self.premature if label == "ectopy" else 1 - self.premature * (label == "sinus")

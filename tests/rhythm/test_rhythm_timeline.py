@@ -100,7 +100,8 @@ def test_most_of_a_minute_of_fibrillation_is_found(noisy):
 
 
 def test_an_excluded_stretch_is_not_judged(noisy):
-    assert timeline_for(noisy).is_irregular.any()
+    timeline = timeline_for(noisy)
+    assert np.average(timeline.is_irregular, weights=timeline.end_s - timeline.start_s) > 0.15
     rows = examine(replace(noisy, unreadable_s=[[80, 141]])).stretches(merged=True)
     assert [row.label for row in rows] == ["sinus", "noise", "sinus"]
     assert rows[1][:2] == (80, 141)
